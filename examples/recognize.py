@@ -5,12 +5,12 @@ import re
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
-from convert_whisper import convert_whisper
 from faster_whisper import WhisperModel, decode_audio
 from pocketsphinx import Decoder
+
+from stdsearch.audio.recognizers.whisper_models import Model
 
 WHISPER_MODELS = {"en": "openai/whisper-base", "ja": "openai/whisper-small"}
 
@@ -47,6 +47,5 @@ def pocketsphinx_ctm(audio_file: Path) -> str:
 
 @cache
 def whisper(repository: str) -> WhisperModel:
-    with TemporaryDirectory() as folder:
-        convert_whisper(repository, Path(folder))
-        return WhisperModel(folder, device="cpu", compute_type="int8", cpu_threads=1)
+    folder = Model(repository).prepared()
+    return WhisperModel(str(folder), device="cpu", compute_type="int8", cpu_threads=1)
