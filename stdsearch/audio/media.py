@@ -19,8 +19,9 @@ if TYPE_CHECKING:
     from av.container import InputContainer
 
 _HEAD_BYTES = 4096
-_LONGEST_OGG_PAGE = 65_307
+_LONGEST_OGG_PAGE, _LONGEST_FRAME = 65_307, 4096
 _PLAYLIST = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:#EXTM3U|ffconcat|\[playlist\]|v=0\s)")
+_ADTS = re.compile(rb"\xff[\xf0\xf1\xf8\xf9]")
 _TAG = re.compile(rb"ID3[\x02-\x04]\x00|APETAGEX")
 # Seconds. Timestamps wander by less than the first, and a jump past the second is a new clock.
 _JITTER, _LONGEST_GAP = 0.05, 3600.0
@@ -48,7 +49,8 @@ def duration(path: Path) -> float | None:
         if not path.is_file():  # A look into a named pipe would use it up.
             return None
         with _opened(path, str(path)) as media:
-            return media.container.duration / 1e6 if media.container.duration else None
+            stated = media.container.duration
+            return stated / 1e6 if stated and media.container.streams.audio else None
     except (InputError, OSError):
         return None
 
@@ -91,6 +93,8 @@ def _opened(source: Path | BinaryIO, name: str) -> Iterator[_Media]:
             try:
                 # With no protocol allowed, no format can make FFmpeg open another file or a URL.
                 options = {"protocol_whitelist": "none"}
+                if _ADTS.match(head):  # Its parser would hide how many bytes were skipped.
+                    options["fflags"] = "+noparse"
                 readable = _Pipe(head, file) if piped else file
                 container = av.open(readable, "r", container_options=options, metadata_errors="ignore")
             except (av.FFmpegError, OSError) as error:
@@ -145,20 +149,22 @@ class _Track:
             raise InputError(media.name, "its audio is in a codec that is not supported; convert it to FLAC")
         self._stream = max(known, key=lambda it: bool(it.disposition & it.disposition.default))
         self._zero = (container.start_time or 0) / 1e6
-        self._clock = self._furthest = self._lost = 0.0
-        self._bytes, self._seconds, self._damaged = 0, 0.0, False
+        self._is_bare = container.format.name in ("mp3", "aac")
+        self._clock = self._furthest = 0.0
+        self._position, self._bytes, self._seconds, self._damaged = 0, 0, 0.0, False
 
     def frames(self) -> Iterator[tuple[_Run, "AudioFrame"]]:
         run = None
         for this, following in pairwise(chain(self._decoded(), [None])):
             assert this is not None
             frame, time, damaged = this
-            # One wild timestamp moves nothing: the next frame must bear a jump out.
-            gap = min(it[1] for it in (this, following) if it) - self._zero - self._clock
-            if following and time - self._zero < self._clock - 1 and following[1] - self._zero >= self._clock:
-                gap = 0.0
+            seconds, gap = frame.samples / frame.sample_rate, time - self._zero - self._clock
+            if following:  # One wild timestamp moves nothing: the next frame must bear a jump out.
+                gap = min(gap, gap + following[1] - time - seconds, key=abs)
             if not -1 < gap < _LONGEST_GAP:  # Recordings joined end to end, each with its own clock.
                 self._zero, gap = self._zero + gap, 0.0
+            if gap < -max(2 * _JITTER, seconds):  # A sound card that ran faster than the camera's clock.
+                continue
             silence = round(gap * RATE) if gap > (0.005 if damaged or not run else _JITTER) else 0
             if silence and (run or damaged):
                 self._warning(f"skipped {gap:.2f} s of damaged or missing audio")
@@ -167,7 +173,7 @@ class _Track:
             shape = frame.sample_rate, frame.format.name, frame.layout.name
             if not run or silence or shape != run.shape:
                 run = _Run(silence, shape)
-            self._clock += silence / RATE + frame.samples / frame.sample_rate
+            self._clock += silence / RATE + seconds
             yield run, frame
         self._check_end()
 
@@ -181,22 +187,24 @@ class _Track:
                 frames = self._stream.decode(packet)
             except av.FFmpegError:
                 frames, self._damaged = [], True
+            if packet is not None and self._is_bare:
+                time += self._lost_seconds(packet, bool(frames))
             for frame in frames:
-                time = time if frame.time is None else frame.time + self._lost
+                time = time if frame.time is None or self._is_bare else frame.time
                 seconds, damaged, self._damaged = frame.samples / frame.sample_rate, self._damaged, False
                 yield frame, time, damaged
                 time, self._seconds = time + seconds, self._seconds + seconds
-            self._count(packet)
 
-    def _count(self, packet: "Packet | None") -> None:
+    def _lost_seconds(self, packet: "Packet", is_decoded: bool) -> float:
         """Bare MP3 and AAC have no timestamps, so there only its size tells how long damage lasted."""
-        if packet is None or self._media.container.format.name not in ("mp3", "aac"):
-            return
-        if not self._damaged and packet.size < 2048:
-            self._bytes += packet.size
-        elif self._bytes and not _TAG.search(bytes(packet)):
-            counted = float((packet.duration or 0) * (packet.time_base or 0))
-            self._lost += max(packet.size * self._seconds / self._bytes - counted, 0)
+        end = (packet.pos or self._position) + packet.size
+        size, self._position = end - (self._position or packet.pos or 0), end
+        if not self._damaged and size < _LONGEST_FRAME:
+            self._bytes += size
+            return 0.0
+        if not self._bytes or _TAG.search(bytes(packet)):
+            return 0.0
+        return (size - packet.size * is_decoded) * self._seconds / self._bytes
 
     def _packets(self) -> Iterator["Packet | None"]:
         import av
@@ -211,6 +219,9 @@ class _Track:
                     if packet.size and packet.stream.index == self._stream.index:
                         yield packet
                 break
+            except av.error.PatchWelcomeError as error:
+                cause = "the audio changes here in a way that is not supported; give its parts separately"
+                raise InputError(self._media.name, cause, f"at {_place(self._clock)}") from error
             except av.FFmpegError:
                 self._damaged, failures = True, failures + 1
             except IndexError:  # PyAV, at the end of a broadcast that gained a track on its way.
@@ -222,12 +233,12 @@ class _Track:
         if not self._clock:
             if media.piped and "mp4" in kind:
                 raise InputError(media.name, _why_unreadable(media.head, True))
-            raise InputError(media.name, "it holds no audio that can be decoded", _place(0))
+            raise InputError(media.name, "it holds no audio that can be decoded")
         # In other formats the length may be a guess from the bit rate.
         exact = re.search("mp4|matroska|flac|aiff", kind) or (kind == "mp3" and self._stream.start_time)
         stated = (media.container.duration or 0) / 1e6 if exact else 0
         if media.cut_short or stated > self._furthest + 1:
-            cause = "it is cut short or damaged from here on" + (f", of {_place(stated)}" if stated else "")
+            cause = "it is cut short here" + (f", and should last {_place(stated)}" if stated else "")
             raise InputError(media.name, cause, f"at {_place(self._clock)}")
         if self._damaged:
             self._warning("the last of the audio is damaged")
