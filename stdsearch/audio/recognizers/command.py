@@ -31,6 +31,7 @@ from stdsearch.transcript import Word
 MAX_OUTPUT = 32 * 2**20
 _QUOTED_BYTES = 600
 _SETTING = re.compile(r"(language|kind|timeout)=(.*)")
+_JULIUS_HEARD_NOTHING = re.compile(rb"^<(?:search failed|input rejected)", re.MULTILINE)
 _PLACEHOLDER = re.compile(r"\{(wav|list|language)\}")
 
 
@@ -76,6 +77,8 @@ class Command:
             try:
                 transcripts = read_transcripts(TranscriptFile("its output", self.name, "passage", output))
             except InputError as error:
+                if _JULIUS_HEARD_NOTHING.search(output):
+                    return []
                 raise RecognizerError(f"{self.name} printed no usable transcript ({error})") from error
             words = [word for transcript in transcripts for word in transcript.words]
             if len(transcripts) > 1 and all(word.start is not None for word in words):

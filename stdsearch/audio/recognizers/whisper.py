@@ -1,6 +1,7 @@
 """Whisper, by faster-whisper, kept from looping and from inventing words."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from stdsearch.audio.recognizers.engines import LANGUAGES, RecognizerError, running
-from stdsearch.audio.recognizers.timing import in_order, overlap, span_of, speech_of, within_speech
+from stdsearch.audio.recognizers.timing import Span, in_order, overlap, span_of, speech_of, within_speech
 from stdsearch.audio.recognizers.whisper_models import Model
 from stdsearch.audio.sound import RATE, Passage, Samples
 from stdsearch.transcript import Kind, Word
@@ -22,6 +23,10 @@ _NO_SPEECH, _LEAST_LOG_PROBABILITY = 0.6, -1.0
 _LOOP_REPEATS, _LOOP_TOKENS = 3, 16
 # Whisper may stop early. It listens again while this many seconds of speech are left.
 _LEFT_OVER, _MAX_WINDOWS = 1.5, 4
+# A word that reaches fewer seconds into a stretch only brushes it.
+_FOOTHOLD = 0.15
+# Learnt from the ends of videos, and written for music and noise. It also matches nothing at all.
+_SIGN_OFF = re.compile("(?:ご視聴ありがとうございました|thank(?:s|you)forwatching)*")
 
 
 class Whisper:
@@ -65,12 +70,17 @@ class Whisper:
             return []
         tokenizer = Tokenizer(model.hf_tokenizer, model.model.is_multilingual, "transcribe", language)
         encoded = self._encoded(samples)
-        if not (tokens := self._tokens(tokenizer, encoded, len(samples) / RATE)):
+        written = self._tokens(tokenizer, encoded, len(samples) / RATE)
+        tokens = [token for token in written if token < tokenizer.eot]
+        if _SIGN_OFF.fullmatch(re.sub(r"\W", "", tokenizer.decode(tokens).lower())):
             return []
-        [pieces] = model.find_alignment(tokenizer, [tokens], encoded, min(len(samples) // _FRAME, _FRAMES))
+        # The alignment stretches the text over all that it is given, even where Whisper stopped early.
+        heard = min(len(samples), round(_reach(written, tokenizer.timestamp_begin) * RATE))
+        [pieces] = model.find_alignment(tokenizer, [tokens], encoded, min(heard // _FRAME, _FRAMES))
         return _words(pieces, start, passage, language)
 
     def _tokens(self, tokenizer: Any, encoded: Any, seconds: float) -> list[int]:
+        """Text and timestamps, up to any loop."""
         from faster_whisper.transcribe import get_suppressed_tokens
 
         for longest_repeat in (0, 4):  # Forbidding repeats harms real ones, so it is the second resort.
@@ -87,10 +97,11 @@ class Whisper:
             )
             if result.no_speech_prob > _NO_SPEECH and result.scores[0] < _LEAST_LOG_PROBABILITY:
                 return []
-            tokens = [token for token in result.sequences_ids[0] if token < tokenizer.eot]
-            if (length := before_loop(tokens)) == len(tokens):
-                break
-        return tokens[:length]
+            tokens = result.sequences_ids[0]
+            places = [place for place, token in enumerate(tokens) if token < tokenizer.eot]
+            if (kept := before_loop([tokens[place] for place in places])) == len(places):
+                return tokens
+        return tokens[: places[kept]]
 
     def _encoded(self, samples: Samples) -> Any:
         """The last result is kept, since `recognize` follows `identify` on the same passage."""
@@ -137,6 +148,14 @@ def before_loop(tokens: Sequence[int]) -> int:
     return len(tokens)
 
 
+def _reach(tokens: list[int], first_timestamp: int) -> float:
+    """Seconds that the text may cover: its last timestamp, with room for later tokens and for error."""
+    reach = 0.0
+    for token in tokens:
+        reach = (token - first_timestamp) * 0.02 if token >= first_timestamp else reach + 0.4
+    return reach + 1
+
+
 def _is_audible(samples: Samples) -> bool:
     return len(samples) >= RATE / 10 and float(np.abs(samples).max()) > 1e-4
 
@@ -155,17 +174,16 @@ def _words(pieces: list[dict[str, Any]], offset: float, passage: Passage, langua
             end = end if is_spoken else span_of(last)[1]
             words.append(Word(last.text + text, last.start, end, last.confidence))
         elif is_spoken:
-            start, end = _trimmed(start, end, text, passage)
+            start, end = _trimmed(start, end, text, passage, is_last=bool(words) and piece is pieces[-1])
             words.append(Word(text, start, end, round(float(piece["probability"]), 3)))
     return words
 
 
-def _trimmed(start: float, end: float, text: str, passage: Passage) -> tuple[float, float]:
-    """Whisper's alignment gives a pause to the word after it."""
+def _trimmed(start: float, end: float, text: str, passage: Passage, *, is_last: bool) -> Span:
+    """Whisper's alignment gives a pause to the word after it, and all that is left to the last word."""
     longest = 0.3 + sum(0.1 if it.isascii() and not it.isdigit() else 0.35 for it in text)
-    shared, _, (first, last) = max(
-        (min(overlap((start, end), it), 0.15), it[0], it) for it in speech_of(passage)
-    )
-    if shared > 0:
-        start, end = max(start, first), min(end, last)
-    return max(start, end - longest), end
+    speech = speech_of(passage)
+    home = max(speech if is_last else speech[::-1], key=lambda it: min(overlap((start, end), it), _FOOTHOLD))
+    if overlap((start, end), home) > 0:
+        start, end = max(start, home[0]), min(end, home[1])
+    return (start, min(end, start + longest)) if is_last else (max(start, end - longest), end)
