@@ -1,4 +1,4 @@
-"""Indexing on Celery workers, with each job's state in Redis."""
+"""Indexing and transcribing on Celery workers, with each job's state in Redis."""
 
 from stdsearch.jobs.submitting import Queue
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import StrEnum
 from urllib.parse import urlsplit
 
 import redis
@@ -15,6 +16,17 @@ from stdsearch.errors import StoreError, UnavailableError, UsageError
 
 QUEUE = "stdsearch"
 TASK = "stdsearch.index_batch"
+
+
+class JobKind(StrEnum):
+    """Each has a queue of its own, so that a worker takes only what it can do."""
+
+    INDEX = "index"
+    TRANSCRIBE = "transcribe"
+
+    @property
+    def queue(self) -> str:
+        return QUEUE if self == JobKind.INDEX else f"{QUEUE}.{self}"
 
 
 class Broker:
@@ -56,12 +68,12 @@ class Broker:
             worker_proc_alive_timeout=60,
         )
 
-    def send(self, job: str, batch: str) -> None:
-        self.app.send_task(TASK, (job, batch))
+    def send(self, job: str, batch: str, kind: JobKind = JobKind.INDEX) -> None:
+        self.app.send_task(TASK, (job, batch), queue=kind.queue)
 
-    def backlog(self) -> int:
+    def backlog(self, kind: JobKind = JobKind.INDEX) -> int:
         """How many messages no worker has taken yet."""
-        return int(self.redis.llen(QUEUE))
+        return int(self.redis.llen(kind.queue))
 
     @contextmanager
     def explained(self) -> Iterator[None]:

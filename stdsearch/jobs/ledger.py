@@ -26,8 +26,16 @@ import redis
 from stdsearch.errors import StoreError
 from stdsearch.indexing.batches import Input
 from stdsearch.indexing.report import Failure, Report
-from stdsearch.jobs.broker import Broker
-from stdsearch.jobs.payload import decode_batch, decode_report, encode_batch, encode_report
+from stdsearch.jobs.broker import Broker, JobKind
+from stdsearch.jobs.payload import (
+    Task,
+    decode_batch,
+    decode_report,
+    decode_task,
+    encode_batch,
+    encode_report,
+    encode_task,
+)
 
 JOB_FORMAT = 1
 LEASE_SECONDS = 10
@@ -42,7 +50,8 @@ _COUNTERS = ("indexed", "unchanged", "passed_over", "inputs", "seconds")
 class JobStatus:
     """`state` is running, interrupted, failed or done. `problem` is why it failed, or what it waits for.
 
-    `request` is what the submitter needs to run it again.
+    `request` is what the submitter needs to run it again. A job that transcribes may have no `store`, and
+    its `totals.indexed` counts the recordings transcribed.
     """
 
     id: str
@@ -55,6 +64,7 @@ class JobStatus:
     waiting: int
     problem: str | None
     request: dict[str, Any]
+    kind: JobKind = JobKind.INDEX
 
 
 class Ledger:
@@ -69,10 +79,13 @@ class Ledger:
         )
 
     @classmethod
-    def open(cls, broker: Broker, store: str, request: dict[str, Any], lease: int) -> "Ledger":
+    def open(
+        cls, broker: Broker, store: str, request: dict[str, Any], lease: int, kind: JobKind = JobKind.INDEX
+    ) -> "Ledger":
         ledger, now = cls(broker, secrets.token_hex(4)), time.time()
         fields = {
             "format": JOB_FORMAT,
+            "kind": kind.value,
             "store": store,
             "request": json.dumps(request),
             "lease": lease,
@@ -97,6 +110,10 @@ class Ledger:
     def lease_seconds(self) -> int:
         return int(self._redis.hget(self._key, "lease") or LEASE_SECONDS)
 
+    @cached_property
+    def kind(self) -> JobKind:
+        return self._known(self._redis.hget(self._key, "kind"))
+
     def exists(self) -> bool:
         return bool(self._redis.hexists(self._key, "started"))
 
@@ -112,7 +129,7 @@ class Ledger:
                 "command again: it does only what is left."
             )
         if int(fields["format"]) > JOB_FORMAT:
-            raise StoreError(f"Job {self.job} was submitted by a newer stdsearch. Upgrade stdsearch here.")
+            raise self._too_new()
         counts: dict[str, Any] = {name: json.loads(fields.get(name, "0")) for name in _COUNTERS}
         return JobStatus(
             id=self.job,
@@ -125,6 +142,7 @@ class Ledger:
             waiting=waiting,
             problem=fields.get("problem"),
             request=json.loads(fields["request"]),
+            kind=self._known(described.get(b"kind")),
         )
 
     def failures(self) -> Iterator[Failure]:
@@ -133,15 +151,16 @@ class Ledger:
             yield from (Failure(*json.loads(item)) for item in page)
             first += len(page)
 
-    def enqueue(self, batch: Sequence[Input]) -> None:
+    def enqueue(self, batch: Sequence[Input] | Task) -> None:
         name = secrets.token_hex(8)
+        payload = encode_task(batch) if isinstance(batch, Task) else encode_batch(batch)
         with self._transaction() as commands:
-            commands.hset(self._batches, name, encode_batch(batch))
-        self._broker.send(self.job, name)
+            commands.hset(self._batches, name, payload)
+        self._broker.send(self.job, name, self.kind)
 
     def resend(self, name: str) -> None:
         self._redis.srem(self._taken, name)
-        self._broker.send(self.job, name)
+        self._broker.send(self.job, name, self.kind)
 
     def held(self) -> int:
         """How many batches living workers are on."""
@@ -152,7 +171,7 @@ class Ledger:
         """The unfinished batches that no living worker holds and that are not waiting in the queue."""
         names = (
             list(self._redis.smembers(self._taken))
-            if self._broker.backlog()
+            if self._broker.backlog(self.kind)
             else self._redis.hkeys(self._batches)
         )
         leases = self._redis.mget([self._lease(name.decode()) for name in names])
@@ -168,7 +187,7 @@ class Ledger:
             yield
 
     @contextmanager
-    def holding(self, name: str) -> Iterator[tuple[list[Input], int] | None]:
+    def holding(self, name: str) -> Iterator[tuple[list[Input] | Task, int] | None]:
         """The batch, and how many attempts on it died; None if it is finished or someone else is on it."""
         if not self._redis.set(self._lease(name), 1, nx=True, ex=self.lease_seconds):
             yield None
@@ -183,8 +202,8 @@ class Ledger:
                 commands.sadd(self._taken, name)
                 commands.hincrby(self._attempts, name)
             crashes = int(self._redis.hget(self._attempts, name) or 1) - 1
-            self.status()  # Refuses a newer format.
-            yield decode_batch(payload), crashes
+            kind = self.status().kind  # Refuses a newer format.
+            yield decode_batch(payload) if kind == JobKind.INDEX else decode_task(payload), crashes
 
     def postpone(self, name: str, problem: str) -> None:
         """Give a batch back without counting the attempt against it."""
@@ -214,6 +233,15 @@ class Ledger:
             commands.delete(self._batches, self._attempts, self._taken)
             if problem:
                 commands.hset(self._key, "problem", problem)
+
+    def _known(self, kind: bytes | None) -> JobKind:
+        try:
+            return JobKind(kind.decode()) if kind else JobKind.INDEX
+        except ValueError:
+            raise self._too_new() from None
+
+    def _too_new(self) -> StoreError:
+        return StoreError(f"Job {self.job} was submitted by a newer stdsearch. Upgrade stdsearch here.")
 
     def _lease(self, name: str) -> str:
         return f"{self._key}:lease:{name}"

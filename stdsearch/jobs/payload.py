@@ -3,7 +3,7 @@
 import json
 from base64 import b64decode, b64encode
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from stdsearch.compression import compress, decompress
@@ -14,6 +14,23 @@ from stdsearch.indexing.report import Failure, Report
 from stdsearch.selection.selector import Selector
 from stdsearch.stores.protocol import Entry, Stored
 from stdsearch.transcript import Kind
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """Work on one file that the worker reads itself. Only the handler of its kind of job knows `fields`."""
+
+    recording: str
+    file: str
+    fields: Mapping[str, Any]
+
+
+def encode_task(task: Task) -> bytes:
+    return json.dumps(asdict(task)).encode()
+
+
+def decode_task(payload: bytes) -> Task:
+    return Task(**json.loads(payload))
 
 
 def encode_batch(batch: Sequence[Input]) -> bytes:

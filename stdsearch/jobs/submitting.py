@@ -1,8 +1,9 @@
 """The submitter's side of a job: feeds the queue no faster than the workers empty it."""
 
 import logging
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -10,15 +11,20 @@ from typing import Any
 import redis
 
 from stdsearch.errors import StdsearchError, StoreError, UsageError
-from stdsearch.indexing.batches import Work
+from stdsearch.indexing.batches import Input, Work
 from stdsearch.indexing.report import Report
-from stdsearch.jobs.broker import Broker
+from stdsearch.jobs.broker import Broker, JobKind
 from stdsearch.jobs.ledger import LEASE_SECONDS, Ledger
+from stdsearch.jobs.payload import Task
 from stdsearch.stores.connection import without_credentials
 
 BACKLOG = 64
 """Batches that may wait in Redis besides those that workers hold. Each is about 0.3 MB."""
 _POLL_SECONDS = 0.05
+_WAITING = {
+    JobKind.INDEX: "Waiting for a free `stdsearch worker`.",
+    JobKind.TRANSCRIBE: "Waiting for a free `stdsearch worker` that has the audio extra.",
+}
 _log = logging.getLogger(__name__)
 
 
@@ -44,11 +50,11 @@ class Queue:
         self._request = request or {}
         self._reserved = job
 
-    def reserve(self, store: str) -> str:
+    def reserve(self, store: str, kind: JobKind = JobKind.INDEX) -> str:
         """Open a job that another process will submit."""
         with self.broker.explained():
-            address = without_credentials(store) if "://" in store else str(Path(store).resolve())
-            return Ledger.open(self.broker, address, self._request, self._lease).job
+            address = without_credentials(store) if "://" in store else store and str(Path(store).resolve())
+            return Ledger.open(self.broker, address, self._request, self._lease, kind).job
 
     @contextmanager
     def recording_failure(self) -> Iterator[None]:
@@ -65,11 +71,21 @@ class Queue:
         self.broker.close()
 
     def __call__(self, work: Work, store: str) -> Iterator[Report]:
-        ledger = Ledger(self.broker, self._reserved or self.reserve(store))
+        return self.submit(work, store, JobKind.INDEX)
+
+    def submit(
+        self,
+        work: Iterable[list[Input] | Task | Report],
+        store: str,
+        kind: JobKind,
+        stop: threading.Event | None = None,
+    ) -> Iterator[Report]:
+        """Run a job of any kind. Once `stop` is set, leave to the workers what they were sent."""
+        ledger = Ledger(self.broker, self._reserved or self.reserve(store, kind))
         self._reserved = None
         _log.info("Job %s", ledger.job)
         with self.broker.explained(), ledger.submitting():
-            watch = _Watch(self.broker, ledger)
+            watch = _Watch(self.broker, ledger, stop or threading.Event())
             try:
                 for item in work:
                     if isinstance(item, Report):
@@ -81,7 +97,8 @@ class Queue:
             except (StdsearchError, OSError) as error:
                 _fail(ledger, error)
                 raise
-            ledger.end()
+            if not ledger.status().waiting:
+                ledger.end()
 
 
 def _fail(ledger: Ledger, error: Exception) -> None:
@@ -93,8 +110,8 @@ def _fail(ledger: Ledger, error: Exception) -> None:
 class _Watch:
     """Waits for the workers, and sends again what a dead one held."""
 
-    def __init__(self, broker: Broker, ledger: Ledger) -> None:
-        self._broker, self._ledger = broker, ledger
+    def __init__(self, broker: Broker, ledger: Ledger, stop: threading.Event) -> None:
+        self._broker, self._ledger, self._stop = broker, ledger, stop
         self._suspects: set[str] = set()
         self._next_round = time.monotonic() + ledger.lease_seconds / 2
         self._said: str | None = None
@@ -108,9 +125,11 @@ class _Watch:
                 raise StoreError(status.problem)
             if status.waiting and time.monotonic() > self._next_round:
                 self._resend()
-                is_idle = not self._ledger.held() and self._broker.backlog()
-                self._say(status.problem or ("Waiting for a free `stdsearch worker`." if is_idle else None))
+                is_idle = not self._ledger.held() and self._broker.backlog(status.kind)
+                self._say(status.problem or (_WAITING[status.kind] if is_idle else None))
             if not status.waiting or (not until_done and self._has_room(status.waiting)):
+                return
+            if self._stop.is_set():
                 return
             time.sleep(_POLL_SECONDS)
 

@@ -2,21 +2,26 @@
 
 import logging
 import time
-from contextlib import closing
+from collections.abc import Callable, Mapping
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
-from stdsearch.errors import StdsearchError, UnavailableError
+from stdsearch.errors import StdsearchError, UnavailableError, UsageError
 from stdsearch.indexing.batches import Input
 from stdsearch.indexing.indexer import index_batch, warm_up
 from stdsearch.indexing.local import MAX_CRASHES, crash_report, end_with_parent, set_aside
-from stdsearch.indexing.report import Report
-from stdsearch.jobs.broker import TASK, Broker
+from stdsearch.indexing.report import Failure, Report
+from stdsearch.jobs.broker import TASK, Broker, JobKind
 from stdsearch.jobs.ledger import Ledger
+from stdsearch.jobs.payload import Task
 from stdsearch.stores import open_store
 from stdsearch.stores.connection import Connection
 from stdsearch.stores.opensearch.indices import Address
 from stdsearch.stores.protocol import Store
 
+Handler: TypeAlias = Callable[[Task, Store | None], Report]
+"""Does a task, with its job's store if there is one. A StdsearchError from it fails the whole job."""
 _log = logging.getLogger(__name__)
 
 
@@ -25,12 +30,13 @@ class Worker:
     """Jobs carry no passwords, so a worker brings its own `connection`.
 
     With `cluster`, the URL of any store on it, the worker reaches every job's store there, whatever the
-    submitter calls that cluster.
+    submitter calls that cluster. It always indexes, and takes other jobs that it has `handlers` for.
     """
 
     broker: Broker
     connection: Connection | None = None
     cluster: str | None = field(default=None, repr=False)
+    handlers: Mapping[JobKind, Handler] = field(default_factory=dict)
 
     def run(self, processes: int | None = None) -> None:
         """Work until stopped. SIGTERM lets the running batches finish."""
@@ -55,6 +61,7 @@ class Worker:
         _log.info("Ready for jobs from %s", self.broker.shown)
         self.broker.app.Worker(
             concurrency=processes,
+            queues=[kind.queue for kind in (JobKind.INDEX, *self.handlers)],
             loglevel="WARNING",
             quiet=True,
             redirect_stdouts=False,
@@ -69,8 +76,12 @@ class Worker:
             with ledger.holding(name) as held:
                 if not held:
                     return
+                work, crashes = held
                 try:
-                    ledger.record(self._index(ledger, *held), finishing=name)
+                    if isinstance(work, Task):
+                        ledger.record(self._handle(ledger, work, crashes), finishing=name)
+                    else:
+                        ledger.record(self._index(ledger, work, crashes), finishing=name)
                     return
                 except UnavailableError as error:
                     _log.warning("%s", error)
@@ -100,7 +111,28 @@ class Worker:
                 _log.exception("Cannot index %s (%r).", batch[0].name, error)
                 return set_aside(batch[0], f"after an unexpected error ({error!r}).")
 
+    def _handle(self, ledger: Ledger, task: Task, crashes: int) -> Report:
+        status = ledger.status()
+        if status.kind not in self.handlers:
+            raise UsageError(f"A worker that does not {status.kind} was sent {task.file}.")
+        if crashes >= MAX_CRASHES:
+            return _set_task_aside(
+                task, f"it killed its worker {MAX_CRASHES} times. It may need more memory."
+            )
+        with closing(self._open(status.store)) if status.store else nullcontext() as store:
+            try:
+                return self.handlers[status.kind](task, store)
+            except StdsearchError:
+                raise
+            except Exception as error:
+                _log.exception("Cannot %s %s (%r).", status.kind, task.file, error)
+                return _set_task_aside(task, f"an unexpected error ({error!r}).")
+
     def _open(self, address: str) -> Store:
         if self.cluster and "://" in address:
             address = Address.parse(self.cluster).of(Address.parse(address).name)
         return open_store(address, self.connection, create=False)
+
+
+def _set_task_aside(task: Task, cause: str) -> Report:
+    return Report(inputs=1, failures=(Failure(task.recording, f"{task.file}: set aside after {cause}"),))
