@@ -15,8 +15,10 @@ from stdsearch.cli.jobs import worker
 from stdsearch.cli.manage import delete, status
 from stdsearch.cli.search import search
 from stdsearch.cli.serve import serve
+from stdsearch.cli.speakers import speakers
 from stdsearch.cli.terminal import printable
 from stdsearch.cli.train import train
+from stdsearch.cli.transcribe import transcribe
 from stdsearch.cli.watch import watch
 from stdsearch.errors import StdsearchError, UsageError
 
@@ -56,5 +58,18 @@ def main() -> None:
     log.addHandler(_HANDLER)
 
 
-for command in (index, search, watch, evaluate, train, status, delete, reindex, worker, serve):
+for command in (
+    index,
+    search,
+    watch,
+    evaluate,
+    train,
+    status,
+    delete,
+    reindex,
+    worker,
+    serve,
+    transcribe,
+    speakers,
+):
     main.add_command(command)

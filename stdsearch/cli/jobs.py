@@ -16,7 +16,9 @@ from stdsearch.cli.options import StoreChoice, store_options
 from stdsearch.cli.terminal import printable
 
 if TYPE_CHECKING:
+    from stdsearch.jobs.broker import JobKind
     from stdsearch.jobs.ledger import JobStatus
+    from stdsearch.jobs.worker import Handler
 
 
 @click.command()
@@ -24,9 +26,29 @@ if TYPE_CHECKING:
 @click.option(
     "--processes", type=click.IntRange(1), envvar="STDSEARCH_PROCESSES", help="Default: one for each core."
 )
+@click.option(
+    "--transcribe/--no-transcribe",
+    "transcribes",
+    default=None,
+    envvar="STDSEARCH_TRANSCRIBE",
+    help="Take recordings to transcribe. Default: if the audio extra is installed.",
+)
+@click.option(
+    "--allow-recognizer",
+    "allowed",
+    multiple=True,
+    metavar="SPEC",
+    help="Let jobs use this recogniser, which runs a command or loads its own model. May be repeated.",
+)
 @store_options
-def worker(store: StoreChoice, queue: str | None, processes: int | None) -> None:
-    """Index what `index --queue` sends.
+def worker(
+    store: StoreChoice,
+    queue: str | None,
+    processes: int | None,
+    transcribes: bool | None,
+    allowed: tuple[str, ...],
+) -> None:
+    """Do what `index --queue` and `transcribe --queue` send.
 
     Each job names its store. If this machine knows the cluster by another address, give any store on it
     as --store.
@@ -35,7 +57,22 @@ def worker(store: StoreChoice, queue: str | None, processes: int | None) -> None
     from stdsearch.jobs.worker import Worker
 
     cluster = store.address if "://" in store.address else None
-    Worker(Broker(queue_address(queue)), store.connection(), cluster).run(processes)
+    handlers = _handlers(transcribes, allowed)
+    Worker(Broker(queue_address(queue)), store.connection(), cluster, handlers).run(processes)
+
+
+def _handlers(transcribes: bool | None, allowed: tuple[str, ...]) -> dict["JobKind", "Handler"]:
+    from stdsearch.audio.extra import has_extra, require_extra
+    from stdsearch.jobs.broker import JobKind
+
+    if transcribes is False and allowed:
+        raise click.UsageError("--allow-recognizer makes no sense with --no-transcribe.")
+    if transcribes is False or not (transcribes or allowed or has_extra()):
+        return {}
+    require_extra()
+    from stdsearch.audio.tasks import TaskHandler
+
+    return {JobKind.TRANSCRIBE: TaskHandler(allowed)}
 
 
 def queue_address(given: str | None) -> str:
@@ -101,9 +138,10 @@ def show_jobs(queue: str, job: str | None, *, as_json: bool) -> None:
 def _describe(status: "JobStatus") -> list[str]:
     totals, hours = status.totals, status.totals.seconds / 3600
     started, rate = datetime.fromtimestamp(status.started), 60 * hours / max(status.elapsed, 1)
+    done, units = ("indexed", "batches") if status.kind == "index" else ("transcribed", "recordings")
     return [
-        f"{status.id}  {status.state}  {started:%Y-%m-%d %H:%M}  {status.store}",
-        f"  {totals.indexed:,} indexed ({hours:,.1f} hours, {rate:,.0f} a minute), "
-        f"{totals.unchanged:,} unchanged, {status.failed:,} failed, {status.waiting:,} batches waiting",
+        f"{status.id}  {status.state}  {started:%Y-%m-%d %H:%M}  {status.store}".rstrip(),
+        f"  {totals.indexed:,} {done} ({hours:,.1f} hours, {rate:,.0f} a minute), "
+        f"{totals.unchanged:,} unchanged, {status.failed:,} failed, {status.waiting:,} {units} waiting",
         *([f"  {status.problem}"] if status.problem else []),
     ]

@@ -1,0 +1,16 @@
+"""Whether the libraries that this package needs are installed. Importing this needs none of them."""
+
+from importlib.util import find_spec
+
+from stdsearch.errors import StdsearchError
+
+_MODULES = ("av", "faster_whisper", "filelock", "safetensors", "scipy")
+
+
+def has_extra() -> bool:
+    return all(map(find_spec, _MODULES))
+
+
+def require_extra() -> None:
+    if not has_extra():
+        raise StdsearchError("Working with audio needs the audio extra: pip install 'stdsearch[audio]'")
