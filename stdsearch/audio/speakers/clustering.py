@@ -18,14 +18,18 @@ from stdsearch.audio.speakers.statistics import (
 
 # A false change is mended by clustering and a missed one is not, so this criterion is the keener.
 CHANGE = Criterion(alpha=0.1, frames=300)
-FIRST_MERGE = Criterion(alpha=0.6, frames=1000)
-MERGE = Criterion(alpha=0.8, frames=1000)
+# Strict at first, so that resegmenting can purify the clusters before the closer calls are made.
+FIRST_MERGE = Criterion(alpha=0.36, frames=350)
+MERGE = Criterion(alpha=0.48, frames=350)
 # In loud frames: how much is compared on each side of a candidate, and the least between two changes.
 REACH, APART = 130, 80
 PAUSE, LONG_PAUSE = 0.25, 2.0
 PAUSE_BONUS = 30.0
 # What a change of speaker costs in log likelihood.
 SWITCH, SWITCH_AT_PAUSE = 150.0, 60.0
+# What each such change says for joining its two speakers. Without it, a speaker's vowels may be
+# sorted into several clusters that take turns in mid-sentence.
+BOND, BOND_AT_PAUSE = 100.0, 30.0
 
 
 def cluster(pieces: Sequence[Piece], known: Statistics) -> tuple[Ints, Ints]:
@@ -38,9 +42,14 @@ def cluster(pieces: Sequence[Piece], known: Statistics) -> tuple[Ints, Ints]:
     owners, labels = np.arange(len(known)), len(known) - 1 + np.cumsum(changes(parts, pauses))
     count = labels[-1] + 1
     switches = np.where(pauses >= PAUSE, SWITCH_AT_PAUSE, SWITCH)
+    bonds = np.where(pauses >= PAUSE, BOND_AT_PAUSE, BOND) * (pauses < LONG_PAUSE)
     for criterion in (FIRST_MERGE, MERGE, MERGE):
         speakers = pooled(known, owners, count) + pooled(parts, labels, count)
-        targets = merged(speakers, np.union1d(owners, labels), np.unique(labels), criterion)
+        priors = np.zeros((count, count))
+        np.add.at(priors, (labels[:-1], labels[1:]), bonds[1:])
+        targets = merged(
+            speakers, priors + priors.T, np.union1d(owners, labels), np.unique(labels), criterion
+        )
         owners, labels = targets[owners], targets[labels]
         present = np.union1d(owners, labels)
         scores = log_likelihoods(parts, pooled(speakers, targets, count)[present])
@@ -62,22 +71,24 @@ def changes(parts: Statistics, pauses: Floats) -> Flags:
     return begins
 
 
-def merged(speakers: Statistics, present: Ints, changed: Ints, criterion: Criterion) -> Ints:
+def merged(speakers: Statistics, priors: Floats, present: Ints, changed: Ints, criterion: Criterion) -> Ints:
     """For each row, the lowest row that it joins, when the closest pair is joined until none is alike.
 
     Only `present` rows take part, and two are compared only if one of them has `changed`.
     """
-    speakers, targets = speakers.copy(), np.arange(len(speakers))
+    speakers, priors, targets = speakers.copy(), priors.copy(), np.arange(len(speakers))
     scores = np.full((len(speakers), len(speakers)), np.inf)
 
     def compare(row: int, others: Ints) -> None:
-        scores[row, others] = scores[others, row] = delta_bic(speakers[row], speakers[others], criterion)
+        found = delta_bic(speakers[row], speakers[others], criterion, priors[row, others])
+        scores[row, others] = scores[others, row] = found
 
     for row in changed:
         compare(row, present[(present != row) & np.isinf(scores[row, present])])
     while scores.min() < 0:
         kept, gone = sorted(divmod(int(scores.argmin()), len(scores)))
         speakers[kept] += speakers[gone]
+        priors[kept] = priors[:, kept] = priors[kept] + priors[gone]
         targets[targets == gone] = kept
         scores[gone] = scores[:, gone] = np.inf
         present = present[present != gone]

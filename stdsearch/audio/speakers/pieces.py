@@ -17,6 +17,8 @@ from stdsearch.transcript import Word
 SHORTEST, LONGEST = 12, 70
 # Quiet frames tell of the room or the music, so only those near the loudest around them are kept.
 LOUDNESS_RANGE_DB, LOUDNESS_FRAMES = 12, 101
+# What is this far below them is a pause, but for a few frames beside the speech.
+AUDIBLE_DB, SLACK = 30, 6
 LOWEST_PITCH, HIGHEST_PITCH, VOICED = 60, 400, 0.4
 _WIDTH, _SIZE = 640, 1024
 
@@ -37,7 +39,8 @@ def cut(passage: Passage, words: Sequence[Word] = ()) -> list[Piece]:
     loudness = powers.mean(axis=1)
     # The floor follows the loudness, so that gain changes nothing even in bands that are empty.
     shapes = cepstra(np.log(powers + 1e-6 * loudness[:, None] + 1e-20), CEPSTRA + 1)[:, 1:]
-    loud = loudness > ndimage.maximum_filter1d(loudness, LOUDNESS_FRAMES) / 10 ** (LOUDNESS_RANGE_DB / 10)
+    peaks = ndimage.maximum_filter1d(loudness, LOUDNESS_FRAMES)
+    loud, audible = (loudness > peaks / 10 ** (depth / 10) for depth in (LOUDNESS_RANGE_DB, AUDIBLE_DB))
     pitches, novelty = _pitches(passage.samples, loud), _novelty(shapes)
 
     def frame(time: float) -> int:
@@ -46,12 +49,19 @@ def cut(passage: Passage, words: Sequence[Word] = ()) -> list[Piece]:
     edges = sorted(frame(time) for word in words for time in (word.start, word.end) if time is not None)
     pieces = []
     for stretch in passage.speech:
-        frames = _boundaries(frame(stretch.start), frame(stretch.end), edges, novelty)
-        times = [stretch.start, *(passage.start + it / FRAME_RATE for it in frames[1:-1]), stretch.end]
-        for (first, stop), (start, end) in zip(pairwise(frames), pairwise(times), strict=True):
-            kept = first + np.flatnonzero(loud[first:stop])
-            pieces.append(Piece(start, end, gathered(end - start, shapes[kept], pitches[kept])))
+        for span in _spoken(audible, frame(stretch.start), frame(stretch.end)):
+            for first, stop in pairwise(_boundaries(*span, edges, novelty)):
+                start, end = (passage.start + it / FRAME_RATE for it in (first, stop))
+                kept = first + np.flatnonzero(loud[first:stop])
+                pieces.append(Piece(start, end, gathered(end - start, shapes[kept], pitches[kept])))
     return pieces
+
+
+def _spoken(audible: Flags, first: int, stop: int) -> list[tuple[int, int]]:
+    """The segmentation keeps some silence rather than lose speech. A turn is better without it."""
+    near = ndimage.maximum_filter1d(audible[first:stop], 2 * SLACK + 1)
+    edges = first + np.flatnonzero(np.diff(near, prepend=False, append=False))
+    return [(start, end) for start, end in edges.reshape(-1, 2).tolist()]
 
 
 def _boundaries(first: int, stop: int, edges: list[int], novelty: Frames) -> list[int]:

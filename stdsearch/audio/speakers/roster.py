@@ -27,7 +27,8 @@ from stdsearch.formats.files import printable, read_bytes
 
 FORMAT = "stdsearch speakers"
 VERSION = 1  # Any change to the features makes saved models meaningless, and needs a new version.
-MATCH = Criterion(alpha=0.8, frames=1000)
+# The penalty rises faster with length than in clustering: a long cluster is from another day.
+MATCH = Criterion(alpha=0.2, frames=80)
 # Delta-BIC finds very little speech to be like anybody.
 LEAST_TO_ENROLL, LEAST_TO_LEARN, LEAST_TO_NAME = 5.0, 5.0, 1.0
 

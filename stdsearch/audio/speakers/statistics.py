@@ -49,13 +49,14 @@ def pooled(parts: Statistics, labels: Ints, count: int) -> Statistics:
     return (labels == np.arange(count)[:, None]) @ parts
 
 
-def delta_bic(x: Statistics, y: Statistics, criterion: Criterion) -> Floats:
+def delta_bic(x: Statistics, y: Statistics, criterion: Criterion, prior: Floats | float = 0) -> Floats:
     """Negative where x and y are one speaker: Kobayashi et al. (NHK), equation 1. Arguments broadcast.
 
     The equation's likelihood ratio is taken apart into what the means and the covariances contribute,
     and that of the pitch histograms is added. No speaker is exactly a Gaussian, so the ratio grows with
     the frames while the penalty hardly does, and anyone who talked for long enough would be split.
     So the frames are discounted, and the penalty is that of `criterion.frames`.
+    `prior` is the log odds that they are one speaker, from anything but their sound.
     """
     (nx, mean_x, spread_x), (ny, mean_y, spread_y) = _gaussian(x), _gaussian(y)
     n = nx + ny
@@ -69,7 +70,7 @@ def delta_bic(x: Statistics, y: Statistics, criterion: Criterion) -> Floats:
     pitches = _entropy(x[..., _PITCH] + y[..., _PITCH]) - _entropy(x[..., _PITCH]) - _entropy(y[..., _PITCH])
     ratio = (means + COVARIANCE_WEIGHT * covariances) / 2 + PITCH_WEIGHT * pitches
     discount = 1 / (1 + nx * ny / n / criterion.frames)
-    return discount * ratio - criterion.alpha * PARAMETERS / 2 * np.log(criterion.frames)
+    return discount * (ratio - prior) - criterion.alpha * PARAMETERS / 2 * np.log(criterion.frames)
 
 
 def log_likelihoods(parts: Statistics, speakers: Statistics) -> Floats:
