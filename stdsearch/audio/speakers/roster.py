@@ -6,12 +6,13 @@ import re
 import unicodedata
 import uuid
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from scipy import fft
 
-from stdsearch.audio.sound import Passage
+from stdsearch.audio.sound import RATE, Passage
 from stdsearch.audio.speakers.pieces import cut
 from stdsearch.audio.speakers.statistics import (
     COUNT,
@@ -28,9 +29,10 @@ from stdsearch.formats.files import printable, read_bytes
 FORMAT = "stdsearch speakers"
 VERSION = 1  # Any change to the features makes saved models meaningless, and needs a new version.
 # The penalty rises faster with length than in clustering: a long cluster is from another day.
-MATCH = Criterion(alpha=0.2, frames=80)
+MATCH = Criterion(alpha=0.22, frames=80)
 # Delta-BIC finds very little speech to be like anybody.
 LEAST_TO_ENROLL, LEAST_TO_LEARN, LEAST_TO_NAME = 5.0, 5.0, 1.0
+BED_DB = 20
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -42,7 +44,10 @@ class Lesson:
 
 
 class Roster:
-    """A model is what was enrolled plus what was learned, kept apart so that learning cannot drift."""
+    """A model is what was enrolled plus what was learned, kept apart so that learning cannot drift.
+
+    What was enrolled has two rows: the speech as it was given, and the same over a bed of noise.
+    """
 
     def __init__(self) -> None:
         self._enrolled: dict[str, Statistics] = {}
@@ -53,8 +58,11 @@ class Roster:
         name = _tidy(name)
         if not name or not name.isprintable() or re.fullmatch(r"speaker-\d+|<NA>", name):
             raise UsageError(f"{name!r} cannot be a speaker's name. Use printable text other than speaker-N.")
-        heard = sum((piece.statistics for passage in passages for piece in cut(passage)), np.zeros(SIZE))
-        seconds = heard[SECONDS] if heard[COUNT] else 0
+        heard = np.zeros((2, SIZE))
+        for passage in passages:
+            for row, version in enumerate((passage, _over_a_bed(passage))):
+                heard[row] += sum(piece.statistics for piece in cut(version))
+        seconds = heard[0, SECONDS] if heard[:, COUNT].all() else 0
         if seconds < (LEAST_TO_NAME if name in self._enrolled else LEAST_TO_ENROLL):
             raise UsageError(
                 f'{seconds:.1f} seconds of speech are too few to enrol "{name}". '
@@ -78,7 +86,7 @@ class Roster:
         if not names or speech[SECONDS] < LEAST_TO_NAME or not speech[COUNT]:
             return None
         # The enrolled speech is also tried alone, so that learning never loses a match.
-        models = np.array([(self._enrolled[name], self._model(name)) for name in names])
+        models = np.array([(*self._enrolled[name], self._model(name)) for name in names])
         scores = delta_bic(speech, models, MATCH).min(axis=1)
         return names[scores.argmin()] if scores.min() < 0 else None
 
@@ -86,9 +94,11 @@ class Roster:
         """Lessons that are short, unlike the enrolled speech, or for somebody since removed are ignored."""
         for lesson in lessons:
             enrolled, heard = self._enrolled.get(lesson.name), lesson.statistics
-            if enrolled is None or heard[SECONDS] < LEAST_TO_LEARN or delta_bic(heard, enrolled, MATCH) >= 0:
+            if enrolled is None or heard[SECONDS] < LEAST_TO_LEARN:
                 continue
-            limit = enrolled[SECONDS]
+            if delta_bic(heard, enrolled, MATCH).min() >= 0:
+                continue
+            limit = enrolled[0, SECONDS]
             self._learned[lesson.name] = _at_most(self._learned[lesson.name] + _at_most(heard, limit), limit)
 
     @classmethod
@@ -103,7 +113,9 @@ class Roster:
                 raise InputError(file, f"in a newer format (version {saved['version']}); upgrade stdsearch")
             for name, model in saved["speakers"].items():
                 enrolled, learned = (np.array(model[part], np.float64) for part in ("enrolled", "learned"))
-                if not (is_possible(enrolled) and is_possible(learned) and enrolled[: COUNT + 1].all()):
+                if not all(map(is_possible, [*enrolled, learned])):
+                    raise damaged
+                if len(enrolled) != 2 or not enrolled[:, [SECONDS, COUNT]].all():
                     raise damaged
                 roster._enrolled[name], roster._learned[name] = enrolled, learned
         except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
@@ -135,7 +147,17 @@ class Roster:
             raise UsageError(f"Cannot write {printable(path)} ({error.strerror or error}).") from error
 
     def _model(self, name: str) -> Statistics:
-        return self._enrolled[name] + self._learned[name]
+        return self._enrolled[name][0] + self._learned[name]
+
+
+def _over_a_bed(passage: Passage) -> Passage:
+    """Music fills the valleys of a voice's spectrum. Noise that falls with frequency does much the same."""
+    if not (count := len(passage.samples)):
+        return passage
+    white = fft.rfft(np.random.default_rng(0).standard_normal(count))
+    noise = fft.irfft(white / np.hypot(1, fft.rfftfreq(count, 1 / RATE) / 500) ** 1.5, count)
+    gain = np.linalg.norm(passage.samples) / np.linalg.norm(noise) / 10 ** (BED_DB / 20)
+    return replace(passage, samples=(passage.samples + gain * noise).astype(np.float32))
 
 
 def _tidy(name: str) -> str:
