@@ -15,6 +15,7 @@ from stdsearch.cli.jobs import worker
 from stdsearch.cli.manage import delete, status
 from stdsearch.cli.search import search
 from stdsearch.cli.serve import serve
+from stdsearch.cli.sounds import sounds
 from stdsearch.cli.speakers import speakers
 from stdsearch.cli.terminal import printable
 from stdsearch.cli.train import train
@@ -71,5 +72,6 @@ for command in (
     serve,
     transcribe,
     speakers,
+    sounds,
 ):
     main.add_command(command)

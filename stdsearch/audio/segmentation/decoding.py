@@ -9,7 +9,7 @@ from stdsearch.audio.sound import Sound
 from stdsearch.audio.spectra import Frames
 
 SOUNDS = tuple(Sound)
-MAX_DELAY = 320
+MAX_DELAY = 96
 """Ticks after which the best path so far is taken, though others survive."""
 
 # A pause remembers the voice before it, so that one short word need not prove its voice alone.
@@ -24,15 +24,12 @@ _SWITCH_COSTS = np.array(
         [_EDGE + _VOICE_IN_PAUSE, _EDGE, _TUNE, _VOICE_IN_SPEECH, 0],
     ]
 )
-# Lost speech can never be found, while extra sound only costs the recognisers time.
-_BONUS = np.array([0.7 if sound.is_speech else 0 for sound in SOUNDS])
 
 
 def decode(scores: Iterable[Frames]) -> Iterator[Ints]:
     """Each tick's place in SOUNDS, as soon as all surviving paths agree on it."""
-    return (
-        _STATES[path] for path in best_path(((piece + _BONUS)[:, _STATES] for piece in scores), _SWITCH_COSTS)
-    )
+    by_state = (piece[:, _STATES].astype(float) for piece in scores)
+    return (_STATES[path] for path in best_path(by_state, _SWITCH_COSTS))
 
 
 def best_path(scores: Iterable[Floats], switch_costs: Floats, max_delay: int = MAX_DELAY) -> Iterator[Ints]:

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
+from stdsearch.arrays import Flags
 from stdsearch.audio.segmentation import measures
 from stdsearch.audio.segmentation.streaming import with_margins
 from stdsearch.audio.spectra import Frames
 
-SOUND_FEATURES, VOICE_FEATURES = 176, 43
+SOUND_FEATURES, VOICE_FEATURES = 176, 25
+_MUTE = -9.5  # The loudness of digital silence, or little more.
 _REACH = 96
+_MARGIN = _REACH + 20  # What a window takes in has neighbours too.
 # Past and future apart, so that a change of sound shows where it happens.
 _WINDOWS = ((-1, 1), (-8, 0), (0, 8), (-32, 0), (0, 32), (-_REACH, 0), (0, _REACH))
 _PITCH_BANDS = np.linspace(-0.5, 2, 11, dtype=np.float32)
@@ -19,20 +22,21 @@ _PITCH_BANDS = np.linspace(-0.5, 2, 11, dtype=np.float32)
 
 @dataclass(frozen=True, slots=True)
 class Features:
-    """A row for each tick. `voicing` (ticks,) says, from 0 to 1, how much a tick tells about the voice."""
+    """A row for each tick. `voicing` says, from 0 to 1, how much it tells about the voice."""
 
     sound: Frames
     voice: Frames
     voicing: Frames
+    is_mute: Flags
 
 
 def features_of(measured: Iterable[Frames]) -> Iterator[Features]:
-    for ticks, piece in with_margins(measured, measures.PIECE, 2 * _REACH):
+    for ticks, piece in with_margins(measured, measures.PIECE, _MARGIN):
         loudness = ticks[:, measures.LOUDNESS]
         prominence = (loudness - maximum_filter1d(loudness, 33)).clip(-12)
         voicing = (ticks[:, measures.PERIODICITY] * 4 - 0.8).clip(0, 1) * np.exp(prominence / 4)
         sound, voice = _sound(ticks, prominence, voicing), _voice(ticks, prominence, voicing)
-        yield Features(sound[piece], voice[piece], voicing[piece])
+        yield Features(sound[piece], voice[piece], voicing[piece], loudness[piece] < _MUTE)
 
 
 def _sound(ticks: Frames, prominence: Frames, voicing: Frames) -> Frames:
@@ -48,7 +52,7 @@ def _sound(ticks: Frames, prominence: Frames, voicing: Frames) -> Frames:
             prominence < -4,
             np.abs(_change(ticks[:, measures.LOUDNESS])).clip(0, 4),
             np.linalg.norm(_change(cepstra[:, :4], 2), axis=1) / 4,
-            np.linalg.norm(_change(cepstra[:, 4:12], 2), axis=1) / 3,
+            np.linalg.norm(_change(cepstra[:, 4:], 2), axis=1) / 3,
             ticks[:, [measures.PERIODICITY, measures.PEAKINESS]],
             ticks[:, measures.STEADINESS],
             voicing,
@@ -64,11 +68,12 @@ def _sound(ticks: Frames, prominence: Frames, voicing: Frames) -> Frames:
 
 
 def _voice(ticks: Frames, prominence: Frames, voicing: Frames) -> Frames:
+    """Pitch alone: cepstra did no better on unheard speakers, and they vary with the channel."""
     bands = (1 - np.abs(ticks[:, [measures.PITCH]] - _PITCH_BANDS) * 4).clip(0)
     weights = voicing[:, None] + 1e-4
     nearby = _mean(bands * weights, -6, 6) / _mean(weights, -6, 6)
     own = ticks[:, [measures.PITCH, measures.PERIODICITY]]
-    return np.column_stack([own, prominence, bands, nearby, ticks[:, measures.CEPSTRA]]).astype(np.float32)
+    return np.column_stack([own, prominence, bands, nearby]).astype(np.float32)
 
 
 def _change(values: Frames, lag: int = 1) -> Frames:

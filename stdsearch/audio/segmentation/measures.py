@@ -28,7 +28,7 @@ _SHORTEST_PERIOD, _LONGEST_PERIOD = RATE // 700, RATE // 60
 # The columns of a measured tick.
 SPEECHLIKENESS, LOUDNESS, PITCH, PERIODICITY, PEAKINESS = range(5)
 STEADINESS = slice(5, 5 + 2 * len(_LAGS))
-CEPSTRA = slice(STEADINESS.stop, STEADINESS.stop + 18)
+CEPSTRA = slice(STEADINESS.stop, STEADINESS.stop + 12)
 
 
 def measure(blocks: Iterable[Samples]) -> Iterator[Frames]:
@@ -56,7 +56,7 @@ def _spectral(samples: Samples) -> Frames:
             partials.std(axis=1),
             *_likeness_to_earlier(partials),
             *_likeness_to_earlier(strong_partials),
-            cepstra(np.log(mels), 19)[:, 1:],
+            cepstra(np.log(mels), 13)[:, 1:],
         ]
     )
 

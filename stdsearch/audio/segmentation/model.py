@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from scipy.special import log_softmax
+from scipy.special import expit, log_softmax
 
 from stdsearch.audio.segmentation.features import SOUND_FEATURES, VOICE_FEATURES, Features
 from stdsearch.audio.spectra import Frames
@@ -16,6 +16,9 @@ from stdsearch.errors import InputError
 
 SOUNDS_FORMAT = 1
 SHIPPED = Path(__file__).with_name("sounds.npz")
+# Speech gets a start: what is lost can never be found, while extra sound only costs the recognisers time.
+_OVER_MUSIC, _OVER_SILENCE = 0.7, 2.5
+_VOICE_WEIGHT = 0.4  # Neighbouring ticks are not independent evidence.
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -47,7 +50,10 @@ class SoundModel:
     def scores(self, features: Features) -> Frames:
         """(ticks, 4) log scores, in the order of `Sound`."""
         silence, music, speech = log_softmax(self.sound(features.sound), axis=1).T
-        femaleness = self.voice(features.voice)[:, 0].clip(-3, 3) * features.voicing
+        # Nothing is steadier than digital silence, which the network would take for a held chord.
+        silence, music = np.where(features.is_mute, 0, silence), np.where(features.is_mute, -5, music)
+        speech = speech + _OVER_MUSIC + (_OVER_SILENCE - _OVER_MUSIC) * expit(silence - music)
+        femaleness = _VOICE_WEIGHT * self.voice(features.voice)[:, 0].clip(-3, 3) * features.voicing
         male, female = speech - femaleness.clip(0), speech + femaleness.clip(max=0)
         return np.column_stack([silence, music, male, female])
 

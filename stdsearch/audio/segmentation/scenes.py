@@ -31,17 +31,19 @@ class Mixer:
 
     def __init__(self, clips: Mapping[Sound, Sequence[Samples]], random: Generator) -> None:
         self._clips, self._random = clips, random
+        self._ends = {sound: np.cumsum([len(clip) for clip in own]) for sound, own in clips.items()}
 
     def scene(self) -> Scene:
-        random, items = self._random, []
+        random = self._random
+        items: list[Scene] = []
         kinds = (self._speech, self._speech_over_music, self._music_alone, self._song, self._pause)
         while sum(len(item.labels) for item in items) < _SCENE_TICKS:
             items.append(kinds[random.choice(len(kinds), p=[0.36, 0.18, 0.16, 0.12, 0.18])]())
-        samples = np.concatenate([item.samples * 10 ** random.normal(0, 0.2) for item in items])
+        samples = np.concatenate([item.samples * 10 ** random.normal(0, 0.3) for item in items])
         if random.random() < 0.8:
-            samples = samples + at_level(self._noise(len(samples)), -random.uniform(8, 55))
+            samples = samples + at_level(self._noise(len(samples)), -random.uniform(5, 50))
         top = random.choice([3600, 5500, RATE], p=[0.2, 0.1, 0.7])
-        samples = at_level(synthesis.equalized(samples, random, 4, top), -random.uniform(14, 48))
+        samples = at_level(synthesis.equalized(samples, random, 4, top), -random.uniform(14, 56))
         return Scene(samples.clip(-1, 1), np.concatenate([item.labels for item in items]))
 
     def _speech(self) -> Scene:
@@ -52,7 +54,7 @@ class Mixer:
         if random.random() < 0.4:  # Fluent speech, and a speaker who cuts in.
             samples = samples.reshape(-1, TICK)[is_speech].ravel()
             is_speech = is_speech[is_speech]
-        if random.random() < 0.35:
+        if random.random() < 0.5:
             samples = synthesis.in_room(samples, random, 0.9)
         labels = np.where(is_speech, SOUNDS.index(voice), SOUNDS.index(Sound.SILENCE))
         return Scene(at_level(synthesis.equalized(samples, random, 4)), labels)
@@ -98,7 +100,8 @@ class Mixer:
         return synthesis.noise(length, self._random)
 
     def _excerpt(self, sound: Sound, length: int) -> Samples:
-        clip = self._clips[sound][self._random.integers(len(self._clips[sound]))]
+        ends = self._ends[sound]
+        clip = self._clips[sound][int(np.searchsorted(ends, self._random.integers(ends[-1]), "right"))]
         first = self._random.integers(max(len(clip) - length, 0) + 1)
         return clip[first : first + length]
 

@@ -3,19 +3,28 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 
 from stdsearch.arrays import Ints
+from stdsearch.audio.finding import find_media
+from stdsearch.audio.media import read_media
 from stdsearch.audio.segmentation.decoding import SOUNDS
 from stdsearch.audio.segmentation.features import features_of
 from stdsearch.audio.segmentation.measures import TICK_SECONDS, measure
 from stdsearch.audio.segmentation.model import Network, SoundModel
 from stdsearch.audio.segmentation.scenes import Mixer
-from stdsearch.audio.sound import Samples, Sound
+from stdsearch.audio.segmentation.streaming import with_margins
+from stdsearch.audio.sound import RATE, Samples, Sound
 from stdsearch.audio.spectra import Frames
+from stdsearch.errors import InputError, StdsearchError
+from stdsearch.formats.files import printable
+from stdsearch.indexing.report import Report
 
 _MALE, _FEMALE = SOUNDS.index(Sound.MALE), SOUNDS.index(Sound.FEMALE)
+_CLIP_SECONDS, _MOST_HOURS = 120, 10
 _STRIDE = 2  # Neighbouring ticks are nearly alike.
 
 
@@ -30,12 +39,37 @@ class Examples:
 
 
 def train_sounds(
-    clips: Mapping[Sound, Sequence[Samples]],
+    sources: Mapping[Sound, Sequence[Path]],
     hours: float,
     progress: Callable[[float], None] = lambda hours: None,
 ) -> SoundModel:
-    """The same clips give the same model. `progress` gets the length of each scene that is mixed."""
+    """`sources` are files or folders of each sound. `progress` gets the hours of each mixed scene."""
+    if not find_spec("sklearn"):
+        raise StdsearchError("Training needs the train extra: pip install 'stdsearch[audio,train]'")
+    clips = {sound: _clips(paths) for sound, paths in sources.items() if paths}
     return fit(examples_from(Mixer(clips, np.random.default_rng(0)), hours, progress))
+
+
+def _clips(paths: Sequence[Path]) -> list[Samples]:
+    clips, length = [], 0
+    for path in paths:
+        if not (found := find_media([path])):
+            raise InputError(printable(path), "holds no audio")
+        for media in found:
+            if isinstance(media, Report):
+                raise StdsearchError(media.failures[0].message)
+            clips.append(_beginning(media.path))
+            if (length := length + len(clips[-1])) > _MOST_HOURS * 3600 * RATE:
+                raise InputError(printable(path), f"over {_MOST_HOURS} hours of one sound; give less")
+    return clips
+
+
+def _beginning(path: Path) -> Samples:
+    pieces = (piece for piece, _ in with_margins(read_media(path), _CLIP_SECONDS * RATE, 0))
+    clip = next(pieces, None)
+    if clip is None or len(clip) < RATE // 4 or not clip.any():
+        raise InputError(printable(path), "is silent, or shorter than a quarter of a second")
+    return clip
 
 
 def examples_from(mixer: Mixer, hours: float, progress: Callable[[float], None]) -> Examples:
