@@ -36,7 +36,7 @@ def sounds() -> None:
 @click.option(
     "--hours",
     type=click.FloatRange(0.02, 50),
-    default=6,
+    default=10,
     show_default=True,
     help="Of mixed sound to train on.",
 )

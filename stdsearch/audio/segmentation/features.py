@@ -11,7 +11,7 @@ from stdsearch.audio.segmentation import measures
 from stdsearch.audio.segmentation.streaming import with_margins
 from stdsearch.audio.spectra import Frames
 
-SOUND_FEATURES, VOICE_FEATURES = 176, 25
+SOUND_FEATURES, VOICE_FEATURES = 176, 49
 _MUTE = -9.5  # The loudness of digital silence, or little more.
 _REACH = 96
 _MARGIN = _REACH + 20  # What a window takes in has neighbours too.
@@ -68,12 +68,11 @@ def _sound(ticks: Frames, prominence: Frames, voicing: Frames) -> Frames:
 
 
 def _voice(ticks: Frames, prominence: Frames, voicing: Frames) -> Frames:
-    """Pitch alone: cepstra did no better on unheard speakers, and they vary with the channel."""
     bands = (1 - np.abs(ticks[:, [measures.PITCH]] - _PITCH_BANDS) * 4).clip(0)
     weights = voicing[:, None] + 1e-4
     nearby = _mean(bands * weights, -6, 6) / _mean(weights, -6, 6)
     own = ticks[:, [measures.PITCH, measures.PERIODICITY]]
-    return np.column_stack([own, prominence, bands, nearby]).astype(np.float32)
+    return np.column_stack([own, prominence, bands, nearby, ticks[:, measures.FORMANTS]]).astype(np.float32)
 
 
 def _change(values: Frames, lag: int = 1) -> Frames:

@@ -29,6 +29,7 @@ _SHORTEST_PERIOD, _LONGEST_PERIOD = RATE // 700, RATE // 60
 SPEECHLIKENESS, LOUDNESS, PITCH, PERIODICITY, PEAKINESS = range(5)
 STEADINESS = slice(5, 5 + 2 * len(_LAGS))
 CEPSTRA = slice(STEADINESS.stop, STEADINESS.stop + 12)
+FORMANTS = slice(CEPSTRA.stop, CEPSTRA.stop + 24)
 
 
 def measure(blocks: Iterable[Samples]) -> Iterator[Frames]:
@@ -52,16 +53,23 @@ def _spectral(samples: Samples) -> Frames:
     return np.column_stack(
         [
             np.log(tonal.sum(axis=1)),
-            *pitch(power),
+            *_pitch(power),
             partials.std(axis=1),
             *_likeness_to_earlier(partials),
             *_likeness_to_earlier(strong_partials),
             cepstra(np.log(mels), 13)[:, 1:],
+            _formants(samples),
         ]
     )
 
 
-def pitch(power: Frames) -> tuple[Frames, Frames]:
+def _formants(samples: Samples) -> Frames:
+    """Finer cepstra of the band that tells the vocal tract's length, deaf to the deepest valleys."""
+    mels = np.log(power_spectra(samples, TICK, TICK, TICK) @ mel_filters(40, 200, 5500) + POWER_FLOOR)
+    return cepstra(np.maximum(mels, mels.max(axis=1, keepdims=True) - 12), 25)[:, 1:]
+
+
+def _pitch(power: Frames) -> tuple[Frames, Frames]:
     """Octaves above 100 Hz, and how periodic the sound is, from the autocorrelation."""
     # The root keeps one strong formant from passing for the period.
     flattened = np.sqrt(power)

@@ -1,7 +1,8 @@
 """Mixes clean recordings into scenes whose every tick has a known sound."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -33,12 +34,20 @@ class Mixer:
         self._clips, self._random = clips, random
         self._ends = {sound: np.cumsum([len(clip) for clip in own]) for sound, own in clips.items()}
 
-    def scene(self) -> Scene:
+    def programme(self) -> Scene:
+        kinds = (self._speech, self._speech_over_music, self._music_alone, self._song, self._pause)
+        return self._scene(kinds, [0.36, 0.18, 0.16, 0.12, 0.18])
+
+    def voices(self) -> Scene:
+        """Among them high men and low women, who must be told by more than their pitch."""
+        kinds = (self._speech, self._speech_over_music, partial(self._speech, is_unusual=True))
+        return self._scene(kinds, [0.5, 0.1, 0.4])
+
+    def _scene(self, kinds: Sequence[Callable[[], Scene]], shares: Sequence[float]) -> Scene:
         random = self._random
         items: list[Scene] = []
-        kinds = (self._speech, self._speech_over_music, self._music_alone, self._song, self._pause)
         while sum(len(item.labels) for item in items) < _SCENE_TICKS:
-            items.append(kinds[random.choice(len(kinds), p=[0.36, 0.18, 0.16, 0.12, 0.18])]())
+            items.append(kinds[random.choice(len(kinds), p=shares)]())
         samples = np.concatenate([item.samples * 10 ** random.normal(0, 0.3) for item in items])
         if random.random() < 0.8:
             samples = samples + at_level(self._noise(len(samples)), -random.uniform(5, 50))
@@ -46,10 +55,14 @@ class Mixer:
         samples = at_level(synthesis.equalized(samples, random, 4, top), -random.uniform(14, 56))
         return Scene(samples.clip(-1, 1), np.concatenate([item.labels for item in items]))
 
-    def _speech(self) -> Scene:
+    def _speech(self, *, is_unusual: bool = False) -> Scene:
         random = self._random
         voice = self._voice()
         samples = np.concatenate([self._spoken(voice) for _ in range(random.integers(1, 3))])
+        if is_unusual:
+            twentieths = random.integers(22, 34) if voice is Sound.MALE else random.integers(14, 20)
+            samples = synthesis.repitched(samples, int(twentieths))
+            samples = samples[: len(samples) // TICK * TICK]
         is_speech = speech_ticks(samples)
         if random.random() < 0.4:  # Fluent speech, and a speaker who cuts in.
             samples = samples.reshape(-1, TICK)[is_speech].ravel()

@@ -68,9 +68,7 @@ def sung(speech: Samples, lowest: float, random: Generator) -> Samples:
     """The words of `speech` on a tune, by a vocoder that draws out the vowels."""
     transform = signal.ShortTimeFFT(signal.windows.hann(512, sym=False), 128, RATE)
     spectra = np.abs(transform.stft(speech))
-    cepstra = fft.irfft(np.log(spectra + 1e-5), axis=0)
-    cepstra[28:-27] = 0
-    shapes = np.exp(fft.rfft(cepstra, axis=0).real)
+    shapes = np.exp(_envelopes(spectra))
     low, high = spectra[6:48].sum(axis=0), spectra[112:].sum(axis=0)
     is_vowel = (low > 0.25 * np.percentile(low, 90)) & (low > high)
     syllables = np.cumsum(np.diff(is_vowel, prepend=False) & is_vowel)
@@ -88,6 +86,22 @@ def sung(speech: Samples, lowest: float, random: Generator) -> Samples:
     excitation = transform.stft(source)
     shaped = excitation * shapes[:, frames[np.arange(excitation.shape[1]).clip(max=len(frames) - 1)]]
     return at_level(transform.istft(shaped, k1=length))
+
+
+def repitched(speech: Samples, twentieths: int) -> Samples:
+    """The same vocal tract at `twentieths` / 20 of the pitch."""
+    faster = signal.resample_poly(np.pad(speech, 512), 20, twentieths)
+    spectra = signal.stft(faster, nperseg=512, noverlap=384)[2]
+    envelopes = _envelopes(np.abs(spectra))
+    wanted = envelopes[np.round(np.arange(257) * twentieths / 20).astype(int).clip(max=256)]
+    return signal.istft(spectra * np.exp((wanted - envelopes).clip(-3, 3)), nperseg=512, noverlap=384)[1]
+
+
+def _envelopes(magnitudes: Floats) -> Floats:
+    """(bins, frames) log spectra without their harmonics."""
+    cepstra = fft.irfft(np.log(magnitudes + 1e-5), axis=0)
+    cepstra[28:-27] = 0
+    return fft.rfft(cepstra, axis=0).real
 
 
 def _melody(notes: np.ndarray, lowest: float, random: Generator, unsteadiness: float) -> Floats:

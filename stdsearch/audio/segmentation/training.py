@@ -15,7 +15,7 @@ from stdsearch.audio.segmentation.decoding import SOUNDS
 from stdsearch.audio.segmentation.features import features_of
 from stdsearch.audio.segmentation.measures import TICK_SECONDS, measure
 from stdsearch.audio.segmentation.model import Network, SoundModel
-from stdsearch.audio.segmentation.scenes import Mixer
+from stdsearch.audio.segmentation.scenes import Mixer, Scene
 from stdsearch.audio.segmentation.streaming import with_margins
 from stdsearch.audio.sound import RATE, Samples, Sound
 from stdsearch.audio.spectra import Frames
@@ -47,7 +47,11 @@ def train_sounds(
     if not find_spec("sklearn"):
         raise StdsearchError("Training needs the train extra: pip install 'stdsearch[audio,train]'")
     clips = {sound: _clips(paths) for sound, paths in sources.items() if paths}
-    return fit(examples_from(Mixer(clips, np.random.default_rng(0)), hours, progress))
+    programmes, voices = (Mixer(clips, np.random.default_rng(seed)) for seed in range(2))
+    return SoundModel(
+        _sound_network(_examples(programmes.programme, hours * 0.6, progress)),
+        _voice_network(_examples(voices.voices, hours * 0.4, progress)),
+    )
 
 
 def _clips(paths: Sequence[Path]) -> list[Samples]:
@@ -72,10 +76,10 @@ def _beginning(path: Path) -> Samples:
     return clip
 
 
-def examples_from(mixer: Mixer, hours: float, progress: Callable[[float], None]) -> Examples:
+def _examples(mix: Callable[[], Scene], hours: float, progress: Callable[[float], None]) -> Examples:
     rows, labels = [], []
     while hours > 0:
-        scene = mixer.scene()
+        scene = mix()
         pieces = list(features_of(measure([scene.samples])))
         columns = zip(*((piece.sound, piece.voice, piece.voicing) for piece in pieces), strict=True)
         rows.append([np.concatenate(column)[::_STRIDE].copy() for column in columns])
@@ -86,21 +90,22 @@ def examples_from(mixer: Mixer, hours: float, progress: Callable[[float], None])
     return Examples(sound, voice, voicing, np.concatenate(labels))
 
 
-def fit(examples: Examples) -> SoundModel:
+def _sound_network(examples: Examples) -> Network:
+    return _network(examples.sound, examples.labels.clip(max=_MALE), (64, 32))
+
+
+def _voice_network(examples: Examples) -> Network:
     is_voiced = (examples.labels >= _MALE) & (examples.voicing > 0.3)
-    return SoundModel(
-        sound=_network(examples.sound, examples.labels.clip(max=_MALE), (64, 32), decay=0.1),
-        voice=_network(examples.voice[is_voiced], examples.labels[is_voiced] == _FEMALE, (32,), decay=0.3),
-    )
+    return _network(examples.voice[is_voiced], examples.labels[is_voiced] == _FEMALE, (128,))
 
 
-def _network(inputs: Frames, targets: np.ndarray, hidden: tuple[int, ...], decay: float) -> Network:
+def _network(inputs: Frames, targets: np.ndarray, hidden: tuple[int, ...]) -> Network:
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.neural_network import MLPClassifier
 
     mean, spread = inputs.mean(axis=0), inputs.std(axis=0) + 1e-3
     classifier = MLPClassifier(
-        hidden, alpha=decay, batch_size=min(512, len(inputs)), max_iter=12, random_state=0
+        hidden, alpha=0.1, batch_size=min(512, len(inputs)), max_iter=12, random_state=0
     )
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         classifier.fit((inputs - mean) / spread, targets)
