@@ -49,12 +49,12 @@ def lend_compiled_kernels(site):
             shutil.copy(cached, twin.parent / "__pycache__")
 
 
-@pytest.mark.parametrize("folder", ["mappings", "stdsearch/models"])
+@pytest.mark.parametrize("folder", ["mappings", "stdsearch/models", "stdsearch/audio/segmentation"])
 def test_wheel_holds_the_data_files(unpacked, folder):
     def names(path):
         return {file.name for file in path.iterdir()} - {"__pycache__"}
 
-    assert names(unpacked / "stdsearch" / Path(folder).name) == names(CHECKOUT / folder)
+    assert names(unpacked / "stdsearch" / folder.removeprefix("stdsearch/")) == names(CHECKOUT / folder)
 
 
 def test_wheel_alone_indexes_and_searches_outside_the_checkout(unpacked, tmp_path):

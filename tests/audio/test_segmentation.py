@@ -149,7 +149,7 @@ def test_command_trains_a_model_that_tells_speech_from_music(studio, tmp_path):
     studio.save(tmp_path / "man.wav", lowered(studio.english(8, 16)))
     studio.save(tmp_path / "tune.wav", studio.music())
     sources = [f"--female={tmp_path}/women", f"--male={tmp_path}/man.wav", f"--music={tmp_path}/tune.wav"]
-    result = CliRunner().invoke(main, ["sounds", "train", *sources, "--hours=0.1", f"--out={tmp_path}/m.npz"])
+    result = CliRunner().invoke(main, ["sounds", "train", *sources, "--hours=0.2", f"--out={tmp_path}/m.npz"])
     assert result.exit_code == 0, result.output
     speech, music = found_in(studio.english(), studio.music(), model=SoundModel.load(tmp_path / "m.npz"))
     assert isinstance(speech, Passage) and isinstance(music, Stretch)
