@@ -4,7 +4,7 @@ from importlib.util import find_spec
 
 from stdsearch.errors import StdsearchError
 
-_MODULES = ("av", "faster_whisper", "filelock", "safetensors", "scipy")
+_MODULES = ("av", "faster_whisper", "safetensors", "scipy")
 
 
 def has_extra() -> bool:

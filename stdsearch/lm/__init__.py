@@ -1,0 +1,1 @@
+"""Language models and dictionaries for recognisers that must hear unknown words."""

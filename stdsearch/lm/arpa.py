@@ -1,0 +1,110 @@
+"""The ARPA text form of an n-gram model."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from stdsearch.errors import InputError
+from stdsearch.formats.files import printable
+from stdsearch.lm.ngrams import Level, NGrams
+
+_COUNT = re.compile(r"ngram\s+\d+\s*=\s*(\d+)")
+_ROWS_AT_ONCE = 100_000
+
+
+def write_arpa(model: NGrams, path: Path) -> None:
+    """Sorted by history, as Julius requires."""
+    tokens = np.array(model.tokens, object)
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.write("\\data\\\n")
+        file.writelines(f"ngram {length}={len(it.keys)}\n" for length, it in enumerate(model.levels, 1))
+        for length, level in enumerate(model.levels, 1):
+            file.write(f"\n\\{length}-grams:\n")
+            line = "{:.6f}\t{}\t{:.6f}\n" if length < len(model.levels) else "{:.6f}\t{}\n"
+            grams = model.grams(length)
+            for first in range(0, len(grams), _ROWS_AT_ONCE):
+                rows = slice(first, first + _ROWS_AT_ONCE)
+                texts = map(" ".join, tokens[grams[rows]].tolist())
+                file.writelines(map(line.format, level.logs[rows], texts, level.backoffs[rows]))
+        file.write("\n\\end\\\n")
+
+
+def read_arpa(path: Path, order: int | None = None) -> NGrams:
+    """Leaves the n-grams that are longer than `order` unread."""
+    try:
+        with path.open(encoding="utf-8-sig") as file:
+            return _Reader(printable(path), file).read(order)
+    except UnicodeDecodeError:
+        raise InputError(printable(path), "is not an ARPA language model in UTF-8") from None
+    except OSError as error:
+        raise InputError(printable(path), f"cannot be read ({error.strerror})") from None
+
+
+class _Reader:
+    def __init__(self, name: str, lines: Iterator[str]) -> None:
+        self._name, self._number = name, 0
+        self._lines = enumerate(lines, 1)
+
+    def read(self, order: int | None) -> NGrams:
+        while self._line() != "\\data\\":
+            pass
+        counts = []
+        while count := _COUNT.fullmatch(line := self._line()):
+            counts.append(int(count[1]))
+        if not counts or not counts[0] or line != "\\1-grams:":
+            raise self._error("the counts of n-grams, and then \\1-grams:, should be here")
+        unigrams = sorted((self._entry(1) for _ in range(counts[0])), key=lambda it: it[1])
+        logs, grams, backoffs = zip(*unigrams, strict=True)
+        first = Level(np.arange(counts[0]), np.array(logs), np.array(backoffs))
+        model = NGrams(tuple(token for [token] in grams), (first,))
+        for length, size in enumerate(counts[1:order], 2):
+            self._expect(f"\\{length}-grams:")
+            model = NGrams(model.tokens, (*model.levels, self._level(model, length, size)))
+        if len(model.levels) == len(counts):
+            self._expect("\\end\\")
+        return model
+
+    def _level(self, shorter: NGrams, length: int, size: int) -> Level:
+        numbers, tokens, places = array("d"), array("q"), shorter.places
+        for _ in range(size):
+            log, gram, backoff = self._entry(length)
+            numbers.extend((log, backoff))
+            try:
+                tokens.extend(map(places.__getitem__, gram))
+            except KeyError as error:
+                raise self._error(f"{error} is not among the unigrams") from None
+        grams = np.array(tokens, np.int64).reshape(size, length)
+        if (histories := shorter.find(grams[:, :-1])).min(initial=0) < 0:
+            orphan = " ".join(shorter.tokens[it] for it in grams[histories.argmin()])
+            raise InputError(self._name, f'"{orphan}" is listed, but its history is not')
+        keys = histories * len(shorter.tokens) + grams[:, -1]
+        ranks = np.argsort(keys)
+        logs, backoffs = np.array(numbers).reshape(size, 2)[ranks].T
+        return Level(keys[ranks], logs, backoffs)
+
+    def _entry(self, length: int) -> tuple[float, list[str], float]:
+        fields = self._line().split()
+        try:
+            if len(fields) - length in (1, 2):
+                backoff = float(fields[-1]) if len(fields) == length + 2 else 0.0
+                return float(fields[0]), fields[1 : length + 1], backoff
+        except ValueError:
+            pass
+        raise self._error(f"a {length}-gram with its logarithm should be here")
+
+    def _expect(self, heading: str) -> None:
+        if self._line() != heading:
+            raise self._error(f"by the counts at the top, {heading} should be here")
+
+    def _line(self) -> str:
+        for number, line in self._lines:
+            self._number = number
+            if line := line.strip():
+                return line
+        raise InputError(self._name, "is cut short, or is not an ARPA language model")
+
+    def _error(self, cause: str) -> InputError:
+        return InputError(self._name, cause, f"line {self._number}")

@@ -1,0 +1,17 @@
+"""The four language models of one text."""
+
+from pathlib import Path
+
+from stdsearch.lm.corpus import Corpus
+from stdsearch.lm.folder import ModelFolder, Version
+from stdsearch.lm.ngrams import witten_bell
+from stdsearch.lm.units import four_kinds, frequent_words
+
+
+def build(corpus: Corpus, out: Path) -> Version:
+    kinds, merges = four_kinds(corpus, frequent_words(corpus))
+    with ModelFolder(out).publishing(corpus.language, is_base=True) as version:
+        for kind, units in kinds.items():
+            version.write_model(kind, witten_bell(units.text), units.dictionary)
+        version.write_merges(merges)
+    return version

@@ -1,0 +1,47 @@
+"""Pronunciation dictionaries as pocketsphinx (English) and Julius (Japanese) read them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from stdsearch.lm.ngrams import BEGIN, END
+from stdsearch.lm.units import Dictionary, is_subword
+from stdsearch.phonetics.language import PHONEME_MASK, Language, Sounds
+
+# Where the acoustic models of Julius's dictation kit name a phoneme otherwise, or lack it.
+_JULIUS_NAMES = {"cl": "q", "ty": "ch"}
+
+
+def write_dictionary(dictionary: Dictionary, language: Language, path: Path) -> None:
+    lines = _julius_lines if language.code == "ja" else _sphinx_lines
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(f"{line}\n" for line in lines(dictionary, language))
+
+
+def phoneme_names(sounds: Sounds, language: Language) -> list[str]:
+    return [language.phonemes[(byte & PHONEME_MASK) - 1] for byte in sounds]
+
+
+def _sphinx_lines(dictionary: Dictionary, language: Language) -> Iterator[str]:
+    for token, ways in sorted(dictionary.items()):
+        for number, phones in enumerate(
+            dict.fromkeys(" ".join(phoneme_names(it, language)) for it in ways), 1
+        ):
+            yield f"{token}({number}) {phones}" if number > 1 else f"{token} {phones}"
+
+
+def _julius_lines(dictionary: Dictionary, language: Language) -> Iterator[str]:
+    yield from (f"{BEGIN}\t[]\tsilB", f"{END}\t[]\tsilE")
+    for token, ways in sorted(dictionary.items()):
+        output = token.removesuffix("-") if is_subword(token) else token
+        for phones in dict.fromkeys(_julius_phones(it, language) for it in ways):
+            yield f"{token}\t[{output}]\t{phones}"
+
+
+def _julius_phones(sounds: Sounds, language: Language) -> str:
+    phones: list[str] = []
+    for name in phoneme_names(sounds, language):
+        if name in language.vowels and phones[-1:] == [name]:
+            phones[-1] += ":"
+        else:
+            phones.append(_JULIUS_NAMES.get(name, name))
+    return " ".join(phones)
