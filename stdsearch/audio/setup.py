@@ -8,7 +8,7 @@ from stdsearch.audio.given_turns import GivenTurns
 from stdsearch.audio.languages import LANGUAGES
 from stdsearch.audio.recognizers import recognizers_from
 from stdsearch.audio.recognizers.protocol import Recognizer
-from stdsearch.audio.recognizers.specs import DEFAULT
+from stdsearch.audio.recognizers.specs import single_specs
 from stdsearch.audio.rosters import load_roster
 from stdsearch.audio.segmentation import SoundModel
 from stdsearch.audio.sound import Turn
@@ -39,7 +39,7 @@ class Setup:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.recognizers = recognizers_from(settings.recognizers)
-        self._names = {spec: name_of(spec).casefold() for spec in settings.recognizers or [DEFAULT]}
+        self._names = {spec: name_of(spec).casefold() for spec in single_specs(settings.recognizers)}
         if settings.language not in (None, *LANGUAGES):
             raise UsageError(f'"{settings.language}" is not a language. Choose from: {", ".join(LANGUAGES)}.')
         if settings.language and not self.speaking(settings.language):

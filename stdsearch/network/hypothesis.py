@@ -8,7 +8,7 @@ import numpy as np
 from stdsearch.arrays import Bytes, Floats
 from stdsearch.phonetics.language import Language
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.transcript import Transcript, Word
+from stdsearch.transcript import Alternative, Transcript, Word
 
 WORD_START = 0x80
 MAX_ALTERNATIVES = 7
@@ -66,11 +66,20 @@ def _alternative_path(words: Sequence[Word], rank: int) -> tuple[Sequence[Word],
             shares.append(0.0)
             continue
         other = sorted(word.alternatives, key=lambda alternative: -alternative.posterior)[rank]
-        pieces = other.text.split()
-        reading = other.reading if len(pieces) == 1 else None
-        path += [replace(word, text=piece, reading=reading, confidence=other.posterior) for piece in pieces]
+        pieces = _pieces(other)
+        path += [replace(word, text=text, reading=said, confidence=other.posterior) for text, said in pieces]
         shares += [max(other.posterior, 0.01)] * len(pieces)
     return path, np.array(shares)
+
+
+def _pieces(alternative: Alternative) -> Sequence[tuple[str, str | None]]:
+    """Its words with their readings. A reading that does not part as the text does keeps it in one piece."""
+    texts, reading = alternative.text.split(), alternative.reading
+    if not reading or len(texts) < 2:
+        return [(text, reading) for text in texts]
+    if len(readings := reading.split()) == len(texts):
+        return list(zip(texts, readings, strict=True))
+    return [(" ".join(texts), reading)]
 
 
 def _pronounce(

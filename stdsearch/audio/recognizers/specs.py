@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from stdsearch.audio.recognizers.command import Command
 from stdsearch.audio.recognizers.protocol import Recognizer
 from stdsearch.audio.recognizers.sphinx import Pocketsphinx
+from stdsearch.audio.recognizers.subwords import Subwords, each_kind
 from stdsearch.audio.recognizers.voices import ByVoice
 from stdsearch.audio.recognizers.whisper import Whisper
 from stdsearch.errors import UsageError
@@ -14,6 +15,7 @@ ENGINES: dict[str, Callable[[str], Recognizer]] = {
     "whisper": Whisper,
     "pocketsphinx": Pocketsphinx,
     "command": Command,
+    "lm": Subwords,
 }
 """Each takes what follows the colon, checks it, and proposes a name."""
 
@@ -27,7 +29,7 @@ def recognizers_from(specs: Sequence[str]) -> list[Recognizer]:
     """In the order given; the default for none. `NAME@male=` and `NAME@female=` together make one."""
     # Some file systems take Whisper and whisper for one folder.
     by_name: dict[str, dict[str, Recognizer]] = {}
-    for spec in specs or [DEFAULT]:
+    for spec in single_specs(specs):
         recognizer, voice = _parse(spec)
         voices = by_name.setdefault(recognizer.name.casefold(), {})
         if voices and (not voice or voice in voices or "" in voices):
@@ -36,10 +38,25 @@ def recognizers_from(specs: Sequence[str]) -> list[Recognizer]:
     return [voices.get("") or _paired(voices) for voices in by_name.values()]
 
 
-def _parse(spec: str) -> tuple[Recognizer, str]:
+def single_specs(specs: Sequence[str]) -> list[str]:
+    """With `lm:DIR,kind=all` as four specs. A NAME before it becomes NAME-word, NAME-syllable and so on."""
+    singles = []
+    for spec in specs or [DEFAULT]:
+        label, engine, argument = _parts(spec)
+        name, at, voice = (label or "").partition("@")
+        arguments = each_kind(argument) if engine == "lm" else {}
+        singles += [f"{name or 'lm'}-{kind}{at}{voice}=lm:{own}" for kind, own in arguments.items()] or [spec]
+    return singles
+
+
+def _parts(spec: str) -> tuple[str | None, str, str]:
     match = _SPEC.fullmatch(spec.strip())
     assert match
-    label, engine, argument = match.groups()
+    return match[1], match[2], match[3]
+
+
+def _parse(spec: str) -> tuple[Recognizer, str]:
+    label, engine, argument = _parts(spec)
     if engine not in ENGINES:
         raise UsageError(f'"{engine}" is not a recogniser. Choose from {", ".join(ENGINES)}.')
     name, at, voice = (label or "").partition("@")

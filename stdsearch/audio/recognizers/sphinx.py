@@ -1,7 +1,7 @@
 """pocketsphinx: its own best words, with its lattice's rivals as their alternatives."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,49 +18,67 @@ _FILES = ("lm", "dict", "fdict", "jsgf", "fsg", "kws", "allphone", "mllr", "lmct
 _FILLER = re.compile(r"[<\[]|\+\w*\+|SIL$|\(NULL\)$")
 _PRONUNCIATION = re.compile(r"(?<=.)\(\d+\)$")
 
+ReadingOf = Callable[[str], str | None]
+"""From an entry of the decoder's dictionary, such as "the(2)", to its `Word.reading`."""
+
 
 class Pocketsphinx:
     """`NAME=VALUE,...`: `kind`, `language` and any of the decoder's own options."""
 
     def __init__(self, argument: str) -> None:
-        options = dict(_option(text) for text in argument.split(",") if text.strip())
+        options = options_from(argument)
         self.name = "pocketsphinx"
         self.kind = kind_from(options.pop("kind", "word"))
         self.languages = languages_from(options.pop("language", "en"))
-        self._options = _checked(options) if options else {}
+        self._options = checked_options(options)
 
     def identify(self, passage: Passage) -> Mapping[str, float]:
         return {}
 
     def recognize(self, passage: Passage, language: str) -> list[Word]:
-        from stdsearch.audio.recognizers.rivals import with_rivals
-
         with running(self, language):
-            decoder = self._decoder
-            if len(passage.samples) < RATE / 10 or not passage.samples.any():
-                return []
-            decoder.reinit_feat()  # Or the noise and the cepstral mean of the last passage carry over.
-            decoder.start_utt()
-            try:
-                decoder.process_raw(pcm(passage.samples), full_utt=True)
-            finally:
-                decoder.end_utt()
-            if decoder.hyp() is None:  # Asking also gives the lattice its posteriors.
-                return []
-            words = with_rivals(_best_words(decoder), _lattice(decoder))
-            return within_speech(placed(words, passage), passage)
+            return decoded(self._decoder, passage)
 
     @cached_property
     def _decoder(self) -> Any:
-        from pocketsphinx import Decoder
+        return new_decoder(self.name, self._options)
 
-        try:
-            return Decoder(**{"loglevel": "FATAL", **self._options})
-        except (RuntimeError, ValueError) as error:
-            given = ", ".join(f"{name}={value}" for name, value in self._options.items()) or "its own model"
-            raise RecognizerError(
-                f"{self.name} cannot start with {given}. Add loglevel=ERROR to its options to see why."
-            ) from error
+
+def new_decoder(name: str, options: Mapping[str, Any]) -> Any:
+    from pocketsphinx import Decoder
+
+    try:
+        return Decoder(**{"loglevel": "FATAL", **options})
+    except (RuntimeError, ValueError) as error:
+        given = ", ".join(f"{option}={value}" for option, value in options.items()) or "its own model"
+        raise RecognizerError(
+            f"{name} cannot start with {given}. Add loglevel=ERROR to its options to see why."
+        ) from error
+
+
+def decoded(decoder: Any, passage: Passage, reading_of: ReadingOf = lambda entry: None) -> list[Word]:
+    from stdsearch.audio.recognizers.rivals import with_rivals
+
+    if len(passage.samples) < RATE / 10 or not passage.samples.any():
+        return []
+    decoder.reinit_feat()  # Or the noise and the cepstral mean of the last passage carry over.
+    decoder.start_utt()
+    try:
+        decoder.process_raw(pcm(passage.samples), full_utt=True)
+    finally:
+        decoder.end_utt()
+    if decoder.hyp() is None:  # Asking also gives the lattice its posteriors.
+        return []
+    words = with_rivals(_best_words(decoder, reading_of), _lattice(decoder))
+    return within_speech(placed(words, passage), passage)
+
+
+def headword(entry: str) -> str:
+    return _PRONUNCIATION.sub("", entry)
+
+
+def options_from(argument: str) -> dict[str, str]:
+    return dict(_option(text) for text in argument.split(",") if text.strip())
 
 
 def _option(text: str) -> tuple[str, str]:
@@ -70,7 +88,10 @@ def _option(text: str) -> tuple[str, str]:
     return name, value
 
 
-def _checked(options: dict[str, str]) -> dict[str, Any]:
+def checked_options(options: Mapping[str, str]) -> dict[str, Any]:
+    """In the decoder's own types."""
+    if not options:
+        return {}
     from pocketsphinx import Config
 
     types = {it.name: it.type for it in Config().describe()}
@@ -92,15 +113,16 @@ def _checked(options: dict[str, str]) -> dict[str, Any]:
     return checked
 
 
-def _best_words(decoder: Any) -> list[Word]:
+def _best_words(decoder: Any, reading_of: ReadingOf) -> list[Word]:
     rate = decoder.config["frate"]
     return [
         # Its integer logarithms can round a posterior to just over 1.
         Word(
-            _PRONUNCIATION.sub("", it.word),
+            headword(it.word),
             it.start_frame / rate,
             (it.end_frame + 1) / rate,
             round(min(it.prob, 1.0), 3),
+            reading_of(it.word),
         )
         for it in decoder.seg()
         if not _FILLER.match(it.word)
