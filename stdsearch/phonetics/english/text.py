@@ -78,38 +78,75 @@ def say_large_sum(first: str, second: str) -> tuple[list[Sounds], list[Sounds]] 
     )
 
 
+def spoken_words(text: str) -> list[str]:
+    """The likeliest words for a text, in lower case. Letters that are spelled out are written "u.s."."""
+    words: list[str] = []
+    for piece in _PIECE.finditer(plain(text).lower()):
+        if word := piece["word"]:
+            words.append(_dotted(word) if _is_code(word, *_neighbours(piece)) else word)
+        elif piece["dotted"]:
+            letters = _dotted(piece["dotted"])
+            words.append(f"{letters}'s" if piece["dotted_s"] else letters)
+        elif phrases := _phrases(piece):
+            words += phrases[0].split()
+            if piece["plural"]:
+                words[-1] = words[-1].removesuffix("y") + {"y": "ies", "x": "es"}.get(words[-1][-1], "s")
+            elif meridiem := _meridiem(piece):
+                words.append(_dotted(meridiem))
+    return words
+
+
+def _dotted(letters: str) -> str:
+    """A lone letter needs no dot, but for the one that would be taken for the article."""
+    letters = letters.replace(".", "").strip()
+    return letters if len(letters) == 1 and letters != "a" else ".".join(letters) + "."
+
+
 def _say_piece(piece: re.Match[str]) -> Iterator[list[Sounds]]:
     if word := piece["word"]:
-        yield _say_letters(word, *_neighbours(piece))
-    elif piece["number"]:
-        before, after = _neighbours(piece)
-        in_name = before.isalpha() or after.isalpha() or piece.string.startswith("(k)", piece.end())
-        quantity = after == "%"
-        yield _spoken(numerals.amount(piece[0]) if quantity else numerals.number(piece[0], in_name=in_name))
-    elif piece["money"]:
-        scale = (piece["scale"] or piece["short"] or "").lower()
-        yield _spoken(numerals.money(piece["currency"], piece["sum"], scale))
-    elif piece["phone"]:
-        yield _spoken(numerals.telephone(piece[0]))
-    elif piece["clock"] or piece["hour"]:
-        meridiem = piece["meridiem"] or piece["half_day"]
-        hours, minutes = piece["hours"] or piece["o_clock"], piece["minutes"] or "00"
-        yield _spoken(numerals.clock(hours, minutes, meridiem=bool(meridiem)))
-        yield [letter_names(meridiem)] if meridiem else []
-    elif piece["share"]:
-        yield _spoken(numerals.fraction(piece["over"], piece["under"]))
-    elif piece["ordinal"]:
-        yield _spoken(numerals.ordinal(piece["ordinal"]))
-    elif piece["plural"]:
-        yield [with_s(sounds) for sounds in _spoken(numerals.number(piece["plural"], in_name=True)[:2])]
+        ways = say_word(word)
+        is_code = _is_code(word, *_neighbours(piece))
+        yield distinct([letter_names(word), *(ways if len(word) > 1 else [])]) if is_code else ways
     elif piece["dotted"]:
         spelled = letter_names(piece["dotted"])
         yield [with_s(spelled) if piece["dotted_s"] else spelled]
-    elif piece["domain"]:
-        yield _spoken(["dot"])
-    elif symbol := piece["symbol"]:
-        names = _SYMBOLS | {"#": "number", "-": "minus"}
-        yield _spoken([names.get(symbol) or numerals.CURRENCIES[symbol][1]])
+    elif piece["plural"]:
+        yield [with_s(sounds) for sounds in _spoken(_phrases(piece))]
+    elif not piece["marker"]:
+        yield _spoken(_phrases(piece))
+        if meridiem := _meridiem(piece):
+            yield [letter_names(meridiem)]
+
+
+def _phrases(piece: re.Match[str]) -> list[str]:
+    """The ways to put a number or a symbol into words, without any plural ending or "p.m."."""
+    if piece["number"]:
+        before, after = _neighbours(piece)
+        in_name = before.isalpha() or after.isalpha() or piece.string.startswith("(k)", piece.end())
+        return numerals.amount(piece[0]) if after == "%" else numerals.number(piece[0], in_name=in_name)
+    if piece["money"]:
+        scale = (piece["scale"] or piece["short"] or "").lower()
+        return numerals.money(piece["currency"], piece["sum"], scale)
+    if piece["phone"]:
+        return numerals.telephone(piece[0])
+    if piece["clock"] or piece["hour"]:
+        hours, minutes = piece["hours"] or piece["o_clock"], piece["minutes"] or "00"
+        return numerals.clock(hours, minutes, meridiem=bool(_meridiem(piece)))
+    if piece["share"]:
+        return numerals.fraction(piece["over"], piece["under"])
+    if piece["ordinal"]:
+        return numerals.ordinal(piece["ordinal"])
+    if piece["plural"]:
+        return numerals.number(piece["plural"], in_name=True)[:2]
+    if piece["domain"]:
+        return ["dot"]
+    if symbol := piece["symbol"]:
+        return [(_SYMBOLS | {"#": "number", "-": "minus"}).get(symbol) or numerals.CURRENCIES[symbol][1]]
+    return []
+
+
+def _meridiem(piece: re.Match[str]) -> str | None:
+    return piece["meridiem"] or piece["half_day"]
 
 
 def _neighbours(piece: re.Match[str]) -> tuple[str, str]:
@@ -117,13 +154,10 @@ def _neighbours(piece: re.Match[str]) -> tuple[str, str]:
     return text[start - 1 : start] if start else "", text[end : end + 1]
 
 
-def _say_letters(word: str, before: str, after: str) -> list[Sounds]:
-    ways = say_word(word)
+def _is_code(word: str, before: str, after: str) -> bool:
     in_code = any(mark == "&" or mark.isdigit() for mark in (before, after))
     # The "A" of "Q&A" and "A-list" is a letter, but not that of "once-a-day".
-    if (in_code and len(word) <= 2) or (len(word) == 1 and (before == "-") != (after == "-")):
-        return distinct([letter_names(word), *(ways if len(word) > 1 else [])])
-    return ways
+    return (in_code and len(word) <= 2) or (len(word) == 1 and (before == "-") != (after == "-"))
 
 
 def _spoken(phrases: list[str]) -> list[Sounds]:
