@@ -1,8 +1,10 @@
 """The ARPA text form of an n-gram model."""
 
+import math
 import re
 from array import array
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -58,6 +60,9 @@ class _Reader:
             raise self._error("the counts of n-grams, and then \\1-grams:, should be here")
         unigrams = sorted((self._entry(1) for _ in range(counts[0])), key=lambda it: it[1])
         logs, grams, backoffs = zip(*unigrams, strict=True)
+        for [token], [following] in pairwise(grams):
+            if token == following:
+                raise InputError(self._name, f'"{token}" is listed twice')
         first = Level(np.arange(counts[0]), np.array(logs), np.array(backoffs))
         model = NGrams(tuple(token for [token] in grams), (first,))
         for length, size in enumerate(counts[1:order], 2):
@@ -75,13 +80,16 @@ class _Reader:
             try:
                 tokens.extend(map(places.__getitem__, gram))
             except KeyError as error:
-                raise self._error(f"{error} is not among the unigrams") from None
+                raise self._error(f'"{error.args[0]}" is not among the unigrams') from None
         grams = np.array(tokens, np.int64).reshape(size, length)
         if (histories := shorter.find(grams[:, :-1])).min(initial=0) < 0:
             orphan = " ".join(shorter.tokens[it] for it in grams[histories.argmin()])
             raise InputError(self._name, f'"{orphan}" is listed, but its history is not')
         keys = histories * len(shorter.tokens) + grams[:, -1]
         ranks = np.argsort(keys)
+        if len(twins := ranks[1:][np.diff(keys[ranks]) == 0]):
+            twin = " ".join(shorter.tokens[it] for it in grams[twins[0]])
+            raise InputError(self._name, f'"{twin}" is listed twice')
         logs, backoffs = np.array(numbers).reshape(size, 2)[ranks].T
         return Level(keys[ranks], logs, backoffs)
 
@@ -90,7 +98,9 @@ class _Reader:
         try:
             if len(fields) - length in (1, 2):
                 backoff = float(fields[-1]) if len(fields) == length + 2 else 0.0
-                return float(fields[0]), fields[1 : length + 1], backoff
+                # Comparisons with NaN fail too. Some tools round a logarithm to just over 0.
+                if (log := float(fields[0])) < 1e-3 and backoff < math.inf:
+                    return log, fields[1 : length + 1], backoff
         except ValueError:
             pass
         raise self._error(f"a {length}-gram with its logarithm should be here")

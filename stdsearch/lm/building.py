@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from stdsearch.errors import StdsearchError
 from stdsearch.lm.corpus import Corpus
 from stdsearch.lm.folder import ModelFolder, Version
 from stdsearch.lm.ngrams import witten_bell
@@ -9,6 +10,8 @@ from stdsearch.lm.units import four_kinds, frequent_words
 
 
 def build(corpus: Corpus, out: Path) -> Version:
+    if not corpus.entries:
+        raise StdsearchError("The text holds no word that can be pronounced, so there is nothing to model.")
     kinds, merges = four_kinds(corpus, frequent_words(corpus))
     with ModelFolder(out).publishing(corpus.language, is_base=True) as version:
         for kind, units in kinds.items():

@@ -1,5 +1,6 @@
 """Pronunciation dictionaries as pocketsphinx (English) and Julius (Japanese) read them."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,12 +10,22 @@ from stdsearch.phonetics.language import PHONEME_MASK, Language, Sounds
 
 # Where the acoustic models of Julius's dictation kit name a phoneme otherwise, or lack it.
 _JULIUS_NAMES = {"cl": "q", "ty": "ch"}
+JULIUS_WORDS = 65_535
+"""Unless Julius was built with --enable-words-int, a dictionary or a model may list no more."""
+
+_log = logging.getLogger(__name__)
 
 
 def write_dictionary(dictionary: Dictionary, language: Language, path: Path) -> None:
-    lines = _julius_lines if language.code == "ja" else _sphinx_lines
-    with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.writelines(f"{line}\n" for line in lines(dictionary, language))
+    is_for_julius = language.code == "ja"
+    lines = list((_julius_lines if is_for_julius else _sphinx_lines)(dictionary, language))
+    if is_for_julius and len(lines) >= JULIUS_WORDS:  # The model has UNKNOWN besides.
+        _log.warning(
+            "%s has %s entries. Julius loads so many only if it was built with --enable-words-int.",
+            path.name,
+            f"{len(lines):,}",
+        )
+    path.write_text("".join(f"{line}\n" for line in lines), "utf-8", newline="\n")
 
 
 def phoneme_names(sounds: Sounds, language: Language) -> list[str]:

@@ -1,6 +1,7 @@
 """Joining neighbouring syllables into fragments (Kanda, Itoyama and Okuno, 2014, section 2)."""
 
 import heapq
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -17,6 +18,7 @@ class Merger:
     def __init__(self, stream: Ints, size: int) -> None:
         self.merges: list[Pair] = []
         self._size, self._tokens = size, stream.copy()
+        self._lengths = [1] * size
         self._is_kept = np.ones(len(stream), bool)
         self._next, self._previous = np.arange(1, len(stream) + 1), np.arange(-1, len(stream) - 1)
         # A pair only ever loses places, so both of these may be stale and are checked when it comes up.
@@ -28,11 +30,16 @@ class Merger:
     def stream(self) -> Ints:
         return self._tokens[self._is_kept]
 
-    def shorten_to(self, length: int) -> None:
-        """Merge the most frequent pair until at most `length` tokens are left, or no pair is."""
+    def shorten_to(self, length: int, longest: float = math.inf) -> None:
+        """Merge the most frequent pair until at most `length` tokens are left, or no pair is.
+
+        No merge makes a token of more than `longest` of the first ones.
+        """
         left = np.count_nonzero(self.stream != BREAK)
         while left > length and self._queue:
             negated, pair = heapq.heappop(self._queue)
+            if self._lengths[pair[0]] + self._lengths[pair[1]] > longest:
+                continue
             places = self._places_of(pair)
             if len(places) == -negated:
                 self._merge(pair, places)
@@ -59,6 +66,7 @@ class Merger:
     def _merge(self, pair: Pair, places: Ints) -> None:
         self._tokens[places] = self._size + len(self.merges)
         self.merges.append(pair)
+        self._lengths.append(self._lengths[pair[0]] + self._lengths[pair[1]])
         self._is_kept[self._next[places]] = False
         self._next[places] = self._next[self._next[places]]
         self._previous[self._next[places]] = places

@@ -18,6 +18,11 @@ from stdsearch.transcript import Kind
 
 RARE = 2
 """A word seen no more often than this becomes syllables in the word-syllable model."""
+LONGEST_FRAGMENT = 16
+"""In syllables. Or a sentence that the text keeps repeating would become one fragment."""
+
+# Julius reads 800 bytes of a trigram's line, and 1,024 of a dictionary's.
+_MOST_BYTES, _MOST_PHONEMES = 250, 150
 
 Dictionary = dict[str, list[Sounds]]
 _SYLLABLE = re.compile(rb".[\x00-\x3f]*", re.DOTALL)
@@ -53,7 +58,7 @@ def syllables_of(sounds: Sounds, language: Language) -> list[Sounds]:
         is_longer = (
             syllables and len(part) == 1 and part[0] & PHONEME_MASK == syllables[-1][-1] & PHONEME_MASK
         )
-        if is_longer and language.code == "ja":
+        if is_longer and language.code == "ja" and len(syllables[-1]) < 3:
             syllables[-1] += part
         else:
             syllables.append(part)
@@ -86,7 +91,7 @@ def _words_and_syllables(corpus: Corpus, whole: Collection[str]) -> Units:
     for text, sounds in corpus.entries:
         parts = (
             [(text, sounds)]
-            if text in whole
+            if text in whole and len(text.encode()) <= _MOST_BYTES and len(sounds) <= _MOST_PHONEMES
             else [(token_of(it), it) for it in syllables_of(sounds, language)]
         )
         pieces.append([token for token, _ in parts])
@@ -113,7 +118,7 @@ def _fragments(corpus: Corpus, merges: Merges | None) -> tuple[Units, Merges]:
         shifted = [*range(len(known)), *range(len(syllables), len(syllables) + len(merges.pairs))]
         merger.repeat((shifted[first], shifted[second]) for first, second in merges.pairs)
     else:
-        merger.shorten_to(int(np.count_nonzero(corpus.stream != BREAK)))
+        merger.shorten_to(int(np.count_nonzero(corpus.stream != BREAK)), LONGEST_FRAGMENT)
     sounds = list(syllables)
     for first, second in merger.merges:
         sounds.append(sounds[first] + sounds[second])

@@ -102,7 +102,7 @@ class Subwords:
             raise UsageError(
                 f"{printable(self._folder.path)} holds Japanese models, and pocketsphinx hears only English. "
                 f"Run Julius on them: --recognizer '{self.name}=command:language=ja kind={self.kind} "
-                f"julius -C am.jconf -nlr {files}.arpa -v {files}.dict -input rawfile -filelist {{list}} "
-                "-walign', where am.jconf names your acoustic model."
+                f"julius -C am.jconf -nlr {files}.arpa -v {files}.dict -iwspword -input rawfile "
+                "-filelist {list} -walign', where am.jconf names your acoustic model."
             )
         return version
