@@ -12,6 +12,7 @@ import click
 from stdsearch.cli.evaluate import evaluate
 from stdsearch.cli.index import index, reindex
 from stdsearch.cli.jobs import worker
+from stdsearch.cli.lm import lm
 from stdsearch.cli.manage import delete, status
 from stdsearch.cli.search import search
 from stdsearch.cli.serve import serve
@@ -73,5 +74,6 @@ for command in (
     transcribe,
     speakers,
     sounds,
+    lm,
 ):
     main.add_command(command)

@@ -11,6 +11,7 @@ import numpy as np
 from stdsearch.audio.recognizers.engines import LANGUAGES, RecognizerError, running
 from stdsearch.audio.recognizers.timing import Span, in_order, overlap, span_of, speech_of, within_speech
 from stdsearch.audio.recognizers.whisper_models import Model
+from stdsearch.audio.recognizers.whisper_prompts import is_echo, prompt_of, split_hot_words
 from stdsearch.audio.sound import RATE, Passage, Samples
 from stdsearch.transcript import Kind, Word
 
@@ -30,12 +31,16 @@ _SIGN_OFF = re.compile("(?:ご視聴ありがとうございました|thank(?:s|
 
 
 class Whisper:
-    """`SIZE`, `FOLDER` or `REPOSITORY`. It never samples, so the same passage gives the same words."""
+    """`SIZE`, `FOLDER` or `REPOSITORY`, then `,hotwords=PATH` if any.
+
+    It never samples, so the same passage gives the same words.
+    """
 
     kind = Kind.WORD
 
     def __init__(self, argument: str) -> None:
-        self._source = Model.parse(argument or DEFAULT_SIZE)
+        source, self._hot_words = split_hot_words(argument)
+        self._source = Model.parse(source or DEFAULT_SIZE)
         self.name = self._source.name
         self.languages = frozenset({"en"}) if self._source.is_english_only else LANGUAGES
         self._last: tuple[Samples, Any] | None = None
@@ -70,7 +75,7 @@ class Whisper:
             return []
         tokenizer = Tokenizer(model.hf_tokenizer, model.model.is_multilingual, "transcribe", language)
         encoded = self._encoded(samples)
-        written = self._tokens(tokenizer, encoded, len(samples) / RATE)
+        written = self._written(tokenizer, encoded, len(samples) / RATE, language)
         tokens = [token for token in written if token < tokenizer.eot]
         if _SIGN_OFF.fullmatch(re.sub(r"\W", "", tokenizer.decode(tokens).lower())):
             return []
@@ -79,17 +84,27 @@ class Whisper:
         [pieces] = model.find_alignment(tokenizer, [tokens], encoded, min(heard // _FRAME, _FRAMES))
         return _words(pieces, start, passage, language)
 
-    def _tokens(self, tokenizer: Any, encoded: Any, seconds: float) -> list[int]:
+    def _written(self, tokenizer: Any, encoded: Any, seconds: float, language: str) -> list[int]:
+        """With the hot words as the text before, unless Whisper only reads them back."""
+        words = self._hot_words.current(language) if self._hot_words else []
+        if prompt := prompt_of(words, language, tokenizer.encode):
+            prompted = self._tokens(tokenizer, encoded, seconds, [tokenizer.sot_prev, *prompt])
+            if not is_echo(tokenizer.decode(prompted), words):
+                return prompted
+        return self._tokens(tokenizer, encoded, seconds, [])
+
+    def _tokens(self, tokenizer: Any, encoded: Any, seconds: float, prompt: list[int]) -> list[int]:
         """Text and timestamps, up to any loop."""
         from faster_whisper.transcribe import get_suppressed_tokens
 
+        longest = 48 + round(seconds * 32)
         for longest_repeat in (0, 4):  # Forbidding repeats harms real ones, so it is the second resort.
             [result] = self._model.model.generate(
                 encoded,
-                [list(tokenizer.sot_sequence)],
+                [[*prompt, *tokenizer.sot_sequence]],
                 beam_size=_BEAM,
-                # CTranslate2 writes half as many. A loop would otherwise run on for the whole window.
-                max_length=min(448, 48 + round(seconds * 32)),
+                # CTranslate2 writes half as many, or what the prompt leaves. A loop would otherwise run on.
+                max_length=min(448, max(longest, longest // 2 + len(prompt))),
                 no_repeat_ngram_size=longest_repeat,
                 suppress_tokens=get_suppressed_tokens(tokenizer, [-1]),
                 return_scores=True,

@@ -1,0 +1,103 @@
+"""Getting what a URL holds, within limits of time and size."""
+
+import io
+import re
+import time
+from dataclasses import dataclass
+from email.message import Message
+from http import HTTPStatus
+from typing import TYPE_CHECKING, NamedTuple
+
+from stdsearch.errors import InputError
+
+if TYPE_CHECKING:
+    from requests import Response
+
+SECONDS = 30.0
+MAX_BYTES = 32 * 2**20
+_URL = re.compile(r"([a-z][a-z\d+.-]+)://", re.IGNORECASE)
+_SECRETS = re.compile(r"(?<=://)[^/]*@|[?#].*")
+
+
+class Validators(NamedTuple):
+    """With these, a server can answer that nothing has changed."""
+
+    etag: str | None = None
+    modified: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Download:
+    content: bytes
+    media_type: str
+    charset: str | None
+    validators: Validators
+
+
+def is_url(source: object) -> bool:
+    return isinstance(source, str) and bool(_URL.match(source))
+
+
+def shown(url: str) -> str:
+    """Without the password and the query, where keys are kept."""
+    return _SECRETS.sub("", url)
+
+
+def fetch(
+    url: str, known: Validators | None = None, *, seconds: float = SECONDS, max_bytes: int = MAX_BYTES
+) -> Download | None:
+    """None if it is as it was when it gave `known`."""
+    import requests
+    import urllib3
+
+    name, deadline, known = shown(url), time.monotonic() + seconds, known or Validators()
+    if not url.lower().startswith(("http://", "https://")):
+        raise InputError(name, "only http and https addresses can be fetched")
+    headers = {"User-Agent": "stdsearch", "If-None-Match": known.etag, "If-Modified-Since": known.modified}
+    try:
+        with requests.get(
+            url,
+            headers={header: value for header, value in headers.items() if value},
+            timeout=seconds,
+            stream=True,
+            hooks={"response": _drop_redirect_body},
+        ) as response:
+            if response.status_code == HTTPStatus.NOT_MODIFIED and any(known):
+                return None
+            if response.status_code != HTTPStatus.OK:
+                raise InputError(name, f"the server answered {response.status_code} {response.reason}")
+            content = io.BytesIO()
+            # read1 gives what has come, so a server that trickles cannot outlast the deadline.
+            while block := response.raw.read1(2**16, decode_content=True):
+                content.write(block)
+                if content.tell() > max_bytes:
+                    raise InputError(name, f"larger than {max_bytes / 2**20:g} MiB; download it as a file")
+                if time.monotonic() > deadline:
+                    raise TimeoutError
+    except (requests.Timeout, urllib3.exceptions.ReadTimeoutError, TimeoutError):
+        raise InputError(name, f"no complete answer within {seconds:g} seconds") from None
+    except requests.exceptions.InvalidSchema:
+        raise InputError(name, "redirects to an address that is neither http nor https") from None
+    except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
+        raise InputError(name, f"cannot be fetched ({_cause(error)})") from None
+    kind = Message()
+    kind["Content-Type"] = response.headers.get("Content-Type", "")
+    validators = Validators(response.headers.get("ETag"), response.headers.get("Last-Modified"))
+    return Download(content.getvalue(), kind.get_content_type(), kind.get_content_charset(), validators)
+
+
+def _drop_redirect_body(response: "Response", **_: object) -> None:
+    """Or requests would read it whole, whatever its size."""
+    if response.is_redirect:
+        response.close()
+
+
+def _cause(error: BaseException) -> str:
+    """The libraries' own messages are long, and repeat the address with its secrets."""
+    if isinstance(error, ValueError) and not isinstance(error.__context__, OSError):
+        return "not a valid address"
+    while inner := error.__cause__ or error.__context__:
+        error = inner
+    if "IncompleteRead" in repr(error):
+        return "the answer was cut short"
+    return getattr(error, "strerror", None) or str(error)
