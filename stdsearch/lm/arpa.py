@@ -15,6 +15,7 @@ from stdsearch.lm.ngrams import Level, NGrams
 
 _COUNT = re.compile(r"ngram\s+\d+\s*=\s*(\d+)")
 _ROWS_AT_ONCE = 100_000
+_CUT_SHORT = "is cut short, or is not an ARPA language model"
 
 
 def write_arpa(model: NGrams, path: Path) -> None:
@@ -41,6 +42,17 @@ def read_arpa(path: Path, order: int | None = None) -> NGrams:
             return _Reader(printable(path), file).read(order)
     except UnicodeDecodeError:
         raise InputError(printable(path), "is not an ARPA language model in UTF-8") from None
+    except OSError as error:
+        raise InputError(printable(path), f"cannot be read ({error.strerror})") from None
+
+
+def check_complete(path: Path) -> None:
+    """Reads only the end. pocketsphinx crashes on a file that is cut short, as by a broken copy."""
+    try:
+        with path.open("rb") as file:
+            file.seek(max(path.stat().st_size - 64, 0))
+            if file.read().split()[-1:] != [b"\\end\\"]:
+                raise InputError(printable(path), _CUT_SHORT)
     except OSError as error:
         raise InputError(printable(path), f"cannot be read ({error.strerror})") from None
 
@@ -114,7 +126,7 @@ class _Reader:
             self._number = number
             if line := line.strip():
                 return line
-        raise InputError(self._name, "is cut short, or is not an ARPA language model")
+        raise InputError(self._name, _CUT_SHORT)
 
     def _error(self, cause: str) -> InputError:
         return InputError(self._name, cause, f"line {self._number}")

@@ -45,7 +45,10 @@ def single_specs(specs: Sequence[str]) -> list[str]:
         label, engine, argument = _parts(spec)
         name, at, voice = (label or "").partition("@")
         arguments = each_kind(argument) if engine == "lm" else {}
-        singles += [f"{name or 'lm'}-{kind}{at}{voice}=lm:{own}" for kind, own in arguments.items()] or [spec]
+        for kind, own in arguments.items():
+            singles.append(f"lm:{own}" if label is None else f"{name}-{kind}{at}{voice}=lm:{own}")
+        if not arguments:
+            singles.append(spec)
     return singles
 
 

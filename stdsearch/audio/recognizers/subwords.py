@@ -2,6 +2,7 @@
 
 import logging
 import re
+import shlex
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,9 +17,6 @@ from stdsearch.transcript import Kind, Word
 if TYPE_CHECKING:
     from stdsearch.audio.recognizers.readings import ReadingDecoder
     from stdsearch.lm.folder import Version
-
-DEFAULTS: Mapping[Kind, Mapping[str, float]] = {kind: {} for kind in Kind}
-"""Where the decoder's own options are not the best for a kind."""
 
 _log = logging.getLogger(__name__)
 _FIRST_OPTION = re.compile(r",(?=\s*\w+\s*=)")  # A folder's name may hold a comma too.
@@ -53,7 +51,7 @@ class Subwords:
                     f"lm takes its model from its folder. For {name}=, use pocketsphinx:OPTIONS."
                 )
         self.name, self.kind = f"lm-{kind}", Kind(kind)
-        self._options = {**DEFAULTS[self.kind], **checked_options(options)}
+        self._options = checked_options(options)
         path = Path(folder).expanduser() if folder.startswith("~/") else Path(folder).absolute()
         self._folder = ModelFolder(path)
         self._decoder: ReadingDecoder | None = None
@@ -82,27 +80,42 @@ class Subwords:
             return self._decoder.recognize(passage)
 
     def _load_newest(self) -> None:
-        from stdsearch.audio.recognizers.readings import ReadingDecoder
-
         while (version := self._current()) != self._tried or not self._decoder:
             self._tried = version
-            files = {"lm": str(version.arpa_file(self.kind)), "dict": str(version.dictionary_file(self.kind))}
             try:
-                self._decoder = ReadingDecoder(new_decoder(self.name, {**files, **self._options}))
+                self._decoder = self._loaded(version)
                 return
-            except RecognizerError:
+            except (InputError, RecognizerError):
                 # Two updates in quick succession delete a version while it is being loaded.
                 if self._current() == version:
                     raise
 
+    def _loaded(self, version: "Version") -> "ReadingDecoder":
+        from stdsearch.audio.recognizers.readings import ReadingDecoder
+        from stdsearch.lm.arpa import check_complete
+
+        model, dictionary = version.arpa_file(self.kind), version.dictionary_file(self.kind)
+        check_complete(model)
+        last_token = max(version.dictionary(self.kind), default="")
+        decoder = new_decoder(self.name, {"lm": str(model), "dict": str(dictionary), **self._options})
+        if decoder.lookup_word(last_token) is None:
+            raise InputError(
+                printable(dictionary), "is cut short. Copy the whole folder again, or rebuild it"
+            )
+        return ReadingDecoder(decoder)
+
     def _current(self) -> "Version":
         version = self._folder.current()
         if version.language.code != "en":
-            files = self._folder.path / self.kind
+            model, dictionary = (
+                shlex.quote(f"{self._folder.path / self.kind}.{it}") for it in ("arpa", "dict")
+            )
+            spec = (
+                f"lm-{self.kind}=command:language=ja kind={self.kind} julius -C am.jconf -nlr {model} "
+                f"-v {dictionary} -iwspword -input rawfile -filelist {{list}} -walign"
+            )
             raise UsageError(
                 f"{printable(self._folder.path)} holds Japanese models, and pocketsphinx hears only English. "
-                f"Run Julius on them: --recognizer '{self.name}=command:language=ja kind={self.kind} "
-                f"julius -C am.jconf -nlr {files}.arpa -v {files}.dict -iwspword -input rawfile "
-                "-filelist {list} -walign', where am.jconf names your acoustic model."
+                f"Run Julius on them: --recognizer {shlex.quote(spec)}, where am.jconf names your HMMs."
             )
         return version
