@@ -29,7 +29,7 @@ def stories_of(text: str, name: str) -> list[list[str]]:
     import feedparser
 
     # Given a string, feedparser might take it for an address and fetch it.
-    content = io.BytesIO(_DECLARATION.sub("", text).encode())
+    content = io.BytesIO(_DECLARATION.sub('<?xml version="1.0" encoding="utf-8"?>', text).encode())
     feed = feedparser.parse(content, sanitize_html=False, resolve_relative_uris=False)
     if flaw := feed.get("bozo_exception"):
         place = f"line {flaw.getLineNumber()}" if hasattr(flaw, "getLineNumber") else None

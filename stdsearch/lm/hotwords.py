@@ -52,8 +52,9 @@ def hot_words(news: News, language: Language, known: Container[str]) -> list[str
 def _english(sentence: str) -> Iterator[_Mention]:
     words = [word for word in _ENGLISH_WORD.findall(sentence) if plain(word).isascii()]
     is_headline = not any(word.islower() and len(word) > 3 for word in words)
+    is_in_capitals = sum(map(str.isupper, words)) > len(words) / 2
     for place, word in enumerate(words):
-        written = word.capitalize() if sentence.isupper() else word
+        written = word.capitalize() if is_in_capitals and word.isupper() else word
         if len(word) > 1:
             yield _Mention(written, written.islower() or (place > 0 and not is_headline))
 

@@ -28,7 +28,9 @@ _STAMP = re.compile(
     r"|\d\d?:\d\d$)",
     re.MULTILINE,
 )
-_UTTERANCE_ID = re.compile(r"^(?=\S{0,80}\d)(?=\S{0,80}[_-]|[a-zA-Z]+\d+\s)[!-~]{4,80}[ \t]+", re.MULTILINE)
+_UTTERANCE_ID = re.compile(
+    r"^(?=[!-~]{4,80}[ \t])(?=\S*\d{3}|utt)(?=\S*[A-Za-z_-])\S*\d\S*[ \t]+", re.MULTILINE
+)
 _BROKEN_WORD = re.compile(r"([^\W\d_]{1,30})-\n([^\W\d_]+)")
 _JAPANESE = re.compile("[\u3001-\u9fff\uff01-\uff9f]")
 
@@ -57,9 +59,9 @@ def _are_apart(last: Word, word: Word) -> bool:
 
 def _without_ids(text: str) -> str:
     """Kaldi's and LibriSpeech's transcripts begin each line with the utterance's name."""
-    lines = [line for line in text[:20_000].split("\n")[:50] if line.strip()]
+    lines = [line for line in text.split("\n", 50)[:50] if line.strip()]
     ids = {found[0] for line in lines if (found := _UTTERANCE_ID.match(line))}
-    return _UTTERANCE_ID.sub("", text) if len(ids) >= max(2, len(lines) - 1) > 0.6 * len(lines) else text
+    return _UTTERANCE_ID.sub("", text) if len(ids) == len(lines) > 1 else text
 
 
 def _unwrapped(paragraph: str) -> Iterator[str]:

@@ -40,7 +40,7 @@ def read_trie(path: Path) -> NGrams:
 
     first_logs, first_backoffs = (unigrams[it][:size].astype(float) * _LOG_UNIT for it in ("log", "backoff"))
     model = NGrams(tokens, (Level(np.arange(size), first_logs, first_backoffs),))
-    lasts = np.repeat(np.arange(size), np.diff(np.array(unigrams["next"], np.int64)))
+    lasts = np.repeat(np.arange(size), np.diff(unigrams["next"]).astype(np.int64))
     used = slice(len(lasts))  # The header counts a few more than there are.
     bigrams = np.column_stack([middles[used], lasts])
     model = _with_level(model, bigrams, bigram_logs[logs[used]], bigram_backoffs[backoffs[used]])
