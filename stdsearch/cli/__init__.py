@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from stdsearch.cli.clusters import clusters
 from stdsearch.cli.evaluate import evaluate
 from stdsearch.cli.index import index, reindex
 from stdsearch.cli.jobs import worker
@@ -75,5 +76,6 @@ for command in (
     speakers,
     sounds,
     lm,
+    clusters,
 ):
     main.add_command(command)

@@ -38,12 +38,15 @@ _INLINE = {
     ),
 }
 _FRONT_MATTER = re.compile(r"\A(---|\+\+\+)\n(?=[\w-]+ ?[:=]).*?\n\1\n", re.DOTALL)
+_TAG_START = re.compile("<[A-Za-z/!?]")
 _SPACE = re.compile(r"\s+")
 
 
 def html_text(markup: str) -> str:
     parser = _Prose()
-    # Older parsers fail on the marked sections that they do not know.
+    # Older parsers take quadratic time over tags that never close, and fail on unknown marked sections.
+    if unclosed := _TAG_START.search(markup, markup.rfind(">") + 1):
+        markup = markup[: unclosed.start()]
     parser.feed(re.sub(r"<!\[(?!CDATA\[)", "<!", markup))
     parser.close()
     return "".join(parser.parts)

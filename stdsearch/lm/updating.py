@@ -1,4 +1,4 @@
-"""Mixing the news into a model (Kobayashi et al., the NHK broadcast archive, section 2.5)."""
+"""Mixing the news into a model (Kobayashi et al., section 2.5)."""
 
 import time
 from collections.abc import Iterable, Mapping

@@ -77,7 +77,7 @@ def test_japanese_is_detected_in_legacy_encodings(tmp_path, encoding):
         (
             "page",
             "<!DOCTYPE html><style>p {a: b}</style><nav><nav>Home</nav>Menu</nav><![if x]><h1>Harbor</h1>"
-            "<p>The <b>sh</b>ip &amp;\n<ruby>crew<rt>kroo</ruby> came.<script>if (a<b) go()</script>",
+            "<p>The <b>sh</b>ip &amp;\n<ruby>crew<rt>kroo</ruby> came.<script>if (a<b) go()</script><a href=",
         ),
         (
             "page.md",
