@@ -231,8 +231,8 @@ def test_kind_that_was_run_alone_is_not_redone_among_all_four(models, tmp_path):
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        ("lm", "lm needs the folder"),
-        ("lm:kind=all", "lm needs the folder"),
+        ("lm", "Name the folder"),
+        ("lm:kind=all", "Name the folder"),
         ("lm:{}/versions", "holds no language models. Make them with: stdsearch lm build"),
         ("lm:{},kind=phoneme", "not one of word, syllable, word-syllable, fragment, all"),
         ("lm:{},dict=other.dict", "For dict=, use pocketsphinx"),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
+from stdsearch.audio.recognizers.clusters import Clusters
 from stdsearch.audio.recognizers.command import Command
 from stdsearch.audio.recognizers.protocol import Recognizer
 from stdsearch.audio.recognizers.sphinx import Pocketsphinx
@@ -16,6 +17,7 @@ ENGINES: dict[str, Callable[[str], Recognizer]] = {
     "pocketsphinx": Pocketsphinx,
     "command": Command,
     "lm": Subwords,
+    "clusters": Clusters,
 }
 """Each takes what follows the colon, checks it, and proposes a name."""
 

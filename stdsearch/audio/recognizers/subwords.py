@@ -1,16 +1,15 @@
 """pocketsphinx on one of the four models in a folder from `stdsearch lm build`."""
 
-import logging
 import re
 import shlex
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from stdsearch.audio.recognizers.engines import RecognizerError, running
+from stdsearch.audio.recognizers.engines import running
+from stdsearch.audio.recognizers.reloading import Newest, folder_from
 from stdsearch.audio.recognizers.sphinx import checked_options, new_decoder, options_from
 from stdsearch.audio.sound import Passage
-from stdsearch.errors import InputError, StdsearchError, UsageError
+from stdsearch.errors import InputError, UsageError
 from stdsearch.formats.files import printable
 from stdsearch.transcript import Kind, Word
 
@@ -18,8 +17,6 @@ if TYPE_CHECKING:
     from stdsearch.audio.recognizers.readings import ReadingDecoder
     from stdsearch.lm.folder import Version
 
-_log = logging.getLogger(__name__)
-_FIRST_OPTION = re.compile(r",(?=\s*\w+\s*=)")  # A folder's name may hold a comma too.
 _ALL_KINDS = re.compile(r",\s*kind\s*=\s*all\s*(?=,|$)")
 _SET_BY_THE_FOLDER = ("lm", "dict", "language", "lmctl", "jsgf", "fsg", "kws", "keyphrase", "allphone")
 
@@ -37,12 +34,8 @@ class Subwords:
     languages = frozenset({"en"})
 
     def __init__(self, argument: str) -> None:
-        from stdsearch.lm.folder import ModelFolder
-
-        folder, *rest = _FIRST_OPTION.split(argument, maxsplit=1)
-        if not (folder := folder.strip()) or folder.startswith("kind="):
-            raise UsageError("lm needs the folder that `stdsearch lm build` made: lm:FOLDER[,kind=KIND].")
-        options = options_from("".join(rest))
+        self._folder, rest = folder_from(argument, "lm:FOLDER[,kind=KIND]")
+        options = options_from(rest)
         if (kind := options.pop("kind", Kind.WORD)) not in list(Kind):
             raise UsageError(f"kind={kind} is not one of {', '.join(Kind)}, all.")
         for name in _SET_BY_THE_FOLDER:
@@ -52,48 +45,21 @@ class Subwords:
                 )
         self.name, self.kind = f"lm-{kind}", Kind(kind)
         self._options = checked_options(options)
-        path = Path(folder).expanduser() if folder.startswith("~/") else Path(folder).absolute()
-        self._folder = ModelFolder(path)
-        self._decoder: ReadingDecoder | None = None
-        self._tried: Version | None = None
-        self._warning = ""
-        try:
-            self._current()
-        except InputError as error:
-            raise UsageError(str(error)) from None
+        self._check_language(self._folder.current())
+        self._newest = Newest(self._folder, self._loaded)
 
     def identify(self, passage: Passage) -> Mapping[str, float]:
         return {}
 
     def recognize(self, passage: Passage, language: str) -> list[Word]:
         with running(self, language):
-            try:
-                self._load_newest()
-                self._warning = ""
-            except (StdsearchError, OSError) as error:
-                if not self._decoder:
-                    raise
-                if self._warning != (warning := f"{self.name} keeps the model that it has. {error}"):
-                    _log.warning("%s", warning)
-                self._warning = warning
-            assert self._decoder
-            return self._decoder.recognize(passage)
-
-    def _load_newest(self) -> None:
-        while (version := self._current()) != self._tried or not self._decoder:
-            self._tried = version
-            try:
-                self._decoder = self._loaded(version)
-                return
-            except (InputError, RecognizerError):
-                # Two updates in quick succession delete a version while it is being loaded.
-                if self._current() == version:
-                    raise
+            return self._newest.get(self.name).recognize(passage)
 
     def _loaded(self, version: "Version") -> "ReadingDecoder":
         from stdsearch.audio.recognizers.readings import ReadingDecoder
         from stdsearch.lm.arpa import check_complete
 
+        self._check_language(version)
         model, dictionary = version.arpa_file(self.kind), version.dictionary_file(self.kind)
         check_complete(model)
         last_token = max(version.dictionary(self.kind), default="")
@@ -104,8 +70,7 @@ class Subwords:
             )
         return ReadingDecoder(decoder)
 
-    def _current(self) -> "Version":
-        version = self._folder.current()
+    def _check_language(self, version: "Version") -> None:
         if version.language.code != "en":
             model, dictionary = (
                 shlex.quote(f"{self._folder.path / self.kind}.{it}") for it in ("arpa", "dict")
@@ -118,4 +83,3 @@ class Subwords:
                 f"{printable(self._folder.path)} holds Japanese models, and pocketsphinx hears only English. "
                 f"Run Julius on them: --recognizer {shlex.quote(spec)}, where am.jconf names your HMMs."
             )
-        return version
