@@ -8,7 +8,8 @@ import numpy as np
 
 from stdsearch.audio.clusters.graph import Graph, GraphBuilder
 from stdsearch.audio.clusters.loops import Loop
-from stdsearch.audio.clusters.partitions import ClusterModels, Partition, nuclei
+from stdsearch.audio.clusters.mixtures import powers_of
+from stdsearch.audio.clusters.partitions import Partition, nuclei, with_clusters
 from stdsearch.audio.clusters.phones import STATES, PhoneModels, units_of
 from stdsearch.audio.clusters.viterbi import best_route
 from stdsearch.audio.clusters.vocabulary import FIRST_CLUSTER, FIRST_WORD, PAUSE, REGION, Vocabulary
@@ -31,7 +32,7 @@ class Weights:
     w2: float = 1.0
     lw: float = 8.0
     penalty: float = 10.0
-    beam: float = 150.0
+    beam: float = 100.0
     phonemes: float = 5.0
 
 
@@ -63,8 +64,7 @@ class Decoder:
     ) -> None:
         self._models, self._entries, self._weights = models, vocabulary.entries, weights
         self._nouns, self._clusters = [units_of(it) for it in nouns], clusters
-        self._pooled = ClusterModels.pooled(clusters, models)
-        self._stays = np.vstack([models.stays.reshape(-1, STATES), self._pooled.stays])
+        self._hmms = with_clusters(models, clusters, weights.w2)
         graph = GraphBuilder()
         ends = vocabulary.add_to(graph, weights.lw, weights.penalty)
         if clusters:
@@ -75,15 +75,14 @@ class Decoder:
         self._phoneme_graph = cache(self._counting)
 
     def decode(self, features: Frames) -> list[Heard]:
-        scores = self._models.log_likelihoods(features)
-        return [it if it.word else self.spelled(it, scores) for it in self.detect(scores)]
+        return [it if it.word else self.spelled(it, features) for it in self.detect(features)]
 
-    def detect(self, scores: Frames) -> list[Heard]:
-        """Step 1, on the phonemes' log likelihoods."""
-        both = np.hstack([scores, np.float32(self._weights.w2) * self._pooled.log_likelihoods(scores)])
+    def detect(self, features: Frames) -> list[Heard]:
+        """Step 1."""
         heard, begun = [], 0
         clusters: list[int] = []
-        for label, _, end in best_route(self._graph, both, self._stays, self._weights.beam).steps:
+        route = best_route(self._graph, self._hmms, powers_of(features), self._weights.beam)
+        for label, _, end in route.steps:
             if label >= FIRST_WORD:
                 heard.append(Heard(begun, end, *self._entries[label - FIRST_WORD]))
             elif label == REGION:
@@ -94,11 +93,14 @@ class Decoder:
             begun, clusters = end, []
         return heard
 
-    def spelled(self, region: Heard, scores: Frames) -> Heard:
+    def spelled(self, region: Heard, features: Frames) -> Heard:
         """Step 2. The sounds have no syllable marks."""
         least, most = self.syllables(region)
         graph = self._phoneme_graph((least, most) if most <= MOST_SYLLABLES else None)
-        route = best_route(graph, scores[region.start : region.end], self._stays, self._weights.beam)
+        for beam in (self._weights.beam, np.inf):  # The beam may drop every path with the right count.
+            route = best_route(graph, self._hmms, powers_of(features[region.start : region.end]), beam)
+            if route.score > -np.inf:
+                break
         return replace(region, sounds=bytes(step.label for step in route.steps))
 
     def syllables(self, region: Heard) -> tuple[int, int]:

@@ -1,16 +1,19 @@
 """Ways to divide the phonemes into clusters (Sakamoto and Matsunaga, section 4), and the clusters' models."""
 
 import re
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
+from stdsearch.arrays import Ints
+from stdsearch.audio.clusters.mixtures import Mixture
 from stdsearch.audio.clusters.phones import STATES, PhoneModels
-from stdsearch.audio.spectra import Frames
+from stdsearch.audio.clusters.viterbi import Hmms
 from stdsearch.errors import UsageError
 from stdsearch.phonetics.language import Language
+
+GAUSSIANS = 8
+"""For each state of a cluster of several phonemes."""
 
 Partition = list[list[int]]
 """Each cluster's units."""
@@ -51,14 +54,11 @@ def nuclei(language: Language) -> Ints:
 
 def _by_acoustics(clusters: Partition, size: int, models: PhoneModels) -> Partition:
     """Join the pair that loses the least likelihood. The paper splits by that criterion, from the top."""
-    shares = (models.frames[:, None] * models.weights)[..., None]
-    sums, squares = (shares * models.means).sum(1), (shares * (models.variances + models.means**2)).sum(1)
+    sums = models.frames[:, None] * np.array([mixture.sums.sum(axis=0) for mixture in models.mixtures])
 
     def cost(units: list[int]) -> float:
-        states = models.states_of(units)
-        frames = models.frames[states].sum(axis=0)[:, None]
-        variances = squares[states].sum(axis=0) / frames - (sums[states].sum(axis=0) / frames) ** 2
-        return float((frames * np.log(variances)).sum())
+        together = sums[models.states_of(units)].sum(axis=0)
+        return float(together[:, -1] @ np.log(Mixture.of(together).variances).sum(axis=1))
 
     while len(clusters) > size:
         own = {it[0]: cost(it) for it in clusters}
@@ -69,25 +69,21 @@ def _by_acoustics(clusters: Partition, size: int, models: PhoneModels) -> Partit
     return clusters
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class ClusterModels:
-    """A cluster's state pools the Gaussians of that state in all its phonemes, so it needs no training.
+def with_clusters(models: PhoneModels, clusters: Partition, scale: float) -> Hmms:
+    """The phonemes' HMMs, and after them the clusters', whose log likelihoods are multiplied by `scale`.
 
-    `shares` is (phonemes' states, clusters' states), and `stays` (clusters, STATES).
+    A cluster's state is fitted to that state in all its phonemes, so it needs no training of its own.
     """
+    shared, stays = list(models.mixtures), list(models.stays)
+    mixtures = list(range(len(shared)))
+    for states in (states for units in clusters for states in models.states_of(units).T):
+        stays.append(np.average(models.stays[states], weights=models.frames[states]))
+        mixtures.append(states[0] if len(states) == 1 else len(shared))
+        if len(states) > 1:
+            shared.append(_pooled(models, states).reduced(GAUSSIANS))
+    scales = np.repeat([1.0, scale], [len(models.stays) // STATES, len(clusters)])
+    return Hmms.of(shared, np.reshape(mixtures, (-1, STATES)), np.reshape(stays, (-1, STATES)), scales)
 
-    shares: Floats
-    stays: Floats
 
-    @classmethod
-    def pooled(cls, clusters: Partition, models: PhoneModels) -> "ClusterModels":
-        shares = np.zeros((len(models.stays), len(clusters) * STATES))
-        for own, units in zip(np.arange(shares.shape[1]).reshape(-1, STATES), clusters, strict=True):
-            shares[models.states_of(units), own] = models.frames[models.states_of(units)]
-        shares /= shares.sum(axis=0)
-        return cls(shares, (models.stays @ shares).reshape(-1, STATES))
-
-    def log_likelihoods(self, of_phonemes: Frames) -> Frames:
-        best = of_phonemes.max(axis=1, keepdims=True)
-        likelihoods = np.exp((of_phonemes - best).clip(-60)) @ self.shares.astype(np.float32)
-        return best + np.log(likelihoods)
+def _pooled(models: PhoneModels, states: Ints) -> Mixture:
+    return Mixture.of(np.vstack([models.frames[it] * models.mixtures[it].sums for it in states]))

@@ -11,7 +11,8 @@ import numpy as np
 
 from stdsearch.arrays import Floats, Ints
 from stdsearch.audio.clusters.features import DIMENSIONS
-from stdsearch.audio.spectra import FRAME_RATE, Frames
+from stdsearch.audio.clusters.mixtures import Mixture
+from stdsearch.audio.spectra import FRAME_RATE
 from stdsearch.errors import InputError, UsageError
 from stdsearch.formats.files import printable
 from stdsearch.phonetics import language_for
@@ -23,22 +24,10 @@ SILENCE = 0
 """The first unit. Each phoneme is the unit of its number in `Sounds`."""
 
 _ARRAYS = ("weights", "means", "variances", "stays", "frames")
-_FRAMES_AT_ONCE = 64  # So that the Gaussians' scores stay in the processor's cache.
 
 
 def units_of(sounds: Sounds) -> list[int]:
     return [byte & PHONEME_MASK for byte in sounds]
-
-
-def powers_of(features: Frames) -> Frames:
-    """A Gaussian's logarithm is linear in these."""
-    return np.hstack([features, features**2, np.ones((len(features), 1), np.float32)])
-
-
-def coefficients_of(weights: Floats, means: Floats, variances: Floats) -> Frames:
-    """For `powers_of`, along the last axis."""
-    constants = np.log(weights) - (means**2 / variances + np.log(2 * np.pi * variances)).sum(axis=-1) / 2
-    return np.concatenate([means / variances, -0.5 / variances, constants[..., None]], -1).astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,27 +56,13 @@ class PhoneModels:
         frames = self.frames.reshape(-1, STATES)[1:, 0]
         return [name for name, count in zip(self.language.phonemes, frames, strict=True) if count <= 1]
 
-    def log_likelihoods(self, features: Frames) -> Frames:
-        """(frames, S)."""
-        states, size = self.weights.shape
-        logs, powers = np.empty((len(features), states), np.float32), powers_of(features)
-        for first in range(0, len(features), _FRAMES_AT_ONCE):
-            rows = slice(first, first + _FRAMES_AT_ONCE)
-            each = (powers[rows] @ self._coefficients).reshape(-1, size, states)
-            best = each.max(axis=1)
-            each -= best[:, None]
-            # Numbers too small for a float's full precision are slow.
-            logs[rows] = best + np.log(np.exp(each.clip(-30, 0, each), each).sum(axis=1))
-        return logs
+    @cached_property
+    def mixtures(self) -> list[Mixture]:
+        return list(map(Mixture, self.weights, self.means, self.variances))
 
     def states_of(self, units: list[int]) -> Ints:
         """(units, STATES)."""
         return np.arange(len(self.stays)).reshape(-1, STATES)[units]
-
-    @cached_property
-    def _coefficients(self) -> Frames:
-        by_state = coefficients_of(self.weights, self.means, self.variances)
-        return np.ascontiguousarray(by_state.T).reshape(by_state.shape[2], -1)
 
     def save(self, path: Path) -> None:
         arrays = {name: getattr(self, name).astype(np.float32) for name in _ARRAYS}

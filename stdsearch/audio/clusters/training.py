@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
+from stdsearch.arrays import Ints
 from stdsearch.audio.clusters.features import is_loud
 from stdsearch.audio.clusters.graph import FINAL, NONE, START, GraphBuilder
-from stdsearch.audio.clusters.phones import SILENCE, STATES, PhoneModels, coefficients_of, powers_of, units_of
-from stdsearch.audio.clusters.viterbi import best_route
+from stdsearch.audio.clusters.mixtures import Mixture, powers_of
+from stdsearch.audio.clusters.phones import SILENCE, STATES, PhoneModels, units_of
+from stdsearch.audio.clusters.viterbi import Hmms, best_route
 from stdsearch.audio.spectra import Frames
 from stdsearch.errors import StdsearchError
 from stdsearch.phonetics.language import Language, Sounds
@@ -41,8 +42,10 @@ def train_phones(
     """`progress` is called after each round of the `schedule`."""
     models = None
     for size in schedule(gaussians):
-        aligned = [(it, align(it, models) if models else _evenly(it)) for it in utterances]
-        usable = [(it.features, states) for it, states in aligned if len(states)]
+        aligned = _alignments(utterances, models) if models else map(_evenly, utterances)
+        usable = [
+            (it.features, states) for it, states in zip(utterances, aligned, strict=True) if len(states)
+        ]
         if not usable:
             raise StdsearchError("No transcript fits its recording. Check that they belong together.")
         features, states = map(np.concatenate, zip(*usable, strict=True))
@@ -52,20 +55,23 @@ def train_phones(
     return models
 
 
-def align(utterance: Utterance, models: PhoneModels) -> Ints:
+def _alignments(utterances: Sequence[Utterance], models: PhoneModels) -> list[Ints]:
+    # Every state is a unit of its own here, so that the route tells them apart.
+    hmms = Hmms.of(models.mixtures, np.arange(len(models.stays))[:, None], models.stays[:, None])
+    return [_aligned(it, models, hmms) for it in utterances]
+
+
+def _aligned(utterance: Utterance, models: PhoneModels, hmms: Hmms) -> Ints:
     """Each frame's state, with pauses allowed between words. Empty if the words do not fit the sound."""
     graph, junction = GraphBuilder(), START
     for word in [*utterance.words, b""]:
-        # Every state is a node here, so that the route tells them apart.
         pause, own = (models.states_of(units).ravel() for units in ([SILENCE], units_of(word)))
         silent, chain = graph.add(pause, pause), np.append(junction, graph.add(own, own))
         chain = np.append(chain, graph.add(NONE) if word else FINAL)
         graph.connect([junction, *silent], [*silent, junction])
         graph.connect(chain[:-1], chain[1:])
         junction = chain[-1]
-    route = best_route(
-        graph.build(), models.log_likelihoods(utterance.features), models.stays[:, None], _BEAM
-    )
+    route = best_route(graph.build(), hmms, powers_of(utterance.features), _BEAM)
     states, starts, ends = np.array(route.steps if route.score > -np.inf else [], np.int64).reshape(-1, 3).T
     return states.repeat(ends - starts)
 
@@ -85,39 +91,21 @@ def _estimate(
     count = STATES * (len(language.phonemes) + 1)
     frames = np.bincount(states, minlength=count).astype(float)
     visits = np.bincount(states[np.diff(states, append=-1) != 0], minlength=count)
-    overall = features.mean(axis=0, dtype=float), features.var(axis=0, dtype=float) + 1e-3
+    overall = Mixture(np.ones(1), features.mean(0, float)[None], features.var(0, float)[None] + 1e-3)
     mixtures, edges = [], np.cumsum(frames, dtype=int)[:-1]
     for state, rows in enumerate(np.split(np.argsort(states, kind="stable"), edges)):
         powers = powers_of(features[rows])
-        mixture = whole = _update(powers, np.ones((len(rows), 1), np.float32), *overall)
+        mixture = whole = _updated(overall, powers, overall)
         if earlier and size > 1:
-            mixture = _split(earlier.weights[state], earlier.means[state], earlier.variances[state], size)
+            mixture = earlier.mixtures[state].split(size)
             for _ in range(_UPDATES):
-                logs = powers @ coefficients_of(*mixture).T
-                shares = np.exp((logs - logs.max(axis=1, keepdims=True)).clip(-30))
-                mixture = _update(
-                    powers, shares / shares.sum(axis=1, keepdims=True), whole[1][0], whole[2][0]
-                )
+                mixture = _updated(mixture, powers, whole)
         mixtures.append(mixture)
     weights, means, variances = map(np.stack, zip(*mixtures, strict=True))
     return PhoneModels(language, weights, means, variances, (frames - visits + 1) / (frames + 2), frames + 1)
 
 
-def _update(powers: Frames, shares: Frames, mean: Floats, variance: Floats) -> tuple[Floats, Floats, Floats]:
-    """Weights, means and variances, given each frame's shares in the Gaussians and a prior for them all."""
-    sums = shares.T @ powers + _PRIOR_FRAMES * np.concatenate([mean, variance + mean**2, [1]])
-    means, squares = np.hsplit(sums[:, :-1] / sums[:, -1:], 2)
-    return sums[:, -1] / sums[:, -1].sum(), means, np.maximum(squares - means**2, variance / 100)
-
-
-def _split(weights: Floats, means: Floats, variances: Floats, size: int) -> tuple[Floats, Floats, Floats]:
-    """Each of the heaviest Gaussians becomes two, a little apart."""
-    heavy = np.argsort(-weights)[: size - len(weights)]
-    shifts, halved = np.zeros_like(means), weights.copy()
-    shifts[heavy] = 0.2 * np.sqrt(variances[heavy])
-    halved[heavy] /= 2
-    return (
-        np.append(halved, halved[heavy]),
-        np.vstack([means + shifts, (means - shifts)[heavy]]),
-        np.vstack([variances, variances[heavy]]),
-    )
+def _updated(mixture: Mixture, powers: Frames, prior: Mixture) -> Mixture:
+    """One round of expectation and maximisation. The prior is a single Gaussian."""
+    fitted = Mixture.of(mixture.shares(powers).T @ powers + _PRIOR_FRAMES * prior.sums)
+    return fitted._replace(variances=np.maximum(fitted.variances, prior.variances / 100))

@@ -60,7 +60,6 @@ def _transcribed(paths: Iterable[Path], warn: Warn) -> Iterator[tuple[Transcript
     for files in (files for path in paths for files in discover([Source.parse(path)])):
         [(name, own)] = files.transcripts.items()
         if not files.media:
-            own[0].stat()  # A path that does not exist is an error.
             warn(f"{printable(own[0])}: left out, since no media file is beside it.")
             continue
         transcripts = richest([read_transcripts(load(path, name, files.recording), warn) for path in own])

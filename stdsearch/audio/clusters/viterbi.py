@@ -1,14 +1,19 @@
 """Frame-synchronous Viterbi beam search by token passing."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from stdsearch.arrays import Floats, Ints
+from stdsearch.audio.clusters.features import DIMENSIONS
 from stdsearch.audio.clusters.graph import FINAL, NONE, START, Graph
+from stdsearch.audio.clusters.mixtures import Mixture
 from stdsearch.audio.spectra import Frames
 from stdsearch.compiled import kernel
 
+_WIDTH = 2 * DIMENSIONS + 2  # A constant, so that the compiler unrolls the product.
 MOST_ACTIVE = 20_000
 """Past this many HMMs the beam narrows, which bounds the time and the memory of a frame."""
 
@@ -28,9 +33,33 @@ class Route(NamedTuple):
     score: float
 
 
-def best_route(graph: Graph, scores: Frames, stays: Floats, beam: float) -> Route:
-    """`scores` are (frames, units * states) log likelihoods; `stays` (units, states) are probabilities."""
-    trail, last, score = _search(graph, np.ascontiguousarray(scores), np.log(stays), np.log1p(-stays), beam)
+class Hmms(NamedTuple):
+    """U units of S states each, from left to right, which share X mixtures.
+
+    `mixtures` (U, S) gives each state's. Mixture x has the `coefficients` from `edges[x]` to `edges[x + 1]`.
+    A unit's log likelihoods are multiplied by its `scales` (U,). `stay` and `leave` (U, S) are logarithms.
+    """
+
+    coefficients: Frames
+    edges: Ints
+    mixtures: Ints
+    scales: Floats
+    stay: Floats
+    leave: Floats
+
+    @classmethod
+    def of(
+        cls, shared: Sequence[Mixture], mixtures: Ints, stays: Floats, scales: Floats | None = None
+    ) -> "Hmms":
+        edges = np.cumsum([0, *(len(it.weights) for it in shared)])
+        scales = np.ones(len(mixtures)) if scales is None else scales
+        coefficients = np.vstack([it.coefficients for it in shared])
+        return cls(coefficients, edges, mixtures, scales, np.log(stays), np.log1p(-stays))
+
+
+def best_route(graph: Graph, hmms: Hmms, powers: Frames, beam: float) -> Route:
+    """`powers` are `powers_of` the frames."""
+    trail, last, score = _search(graph, hmms, np.ascontiguousarray(powers), float(beam))
     steps = []
     while last != NONE:
         label, end, last = trail[last].tolist()
@@ -38,25 +67,39 @@ def best_route(graph: Graph, scores: Frames, stays: Floats, beam: float) -> Rout
     return Route(steps[::-1], score)
 
 
+@numba.njit(fastmath={"reassoc", "contract"})
+def _likeliest(coefficients: Frames, first: int, stop: int, powers: Frames, frame: int) -> float:
+    """A mixture's best Gaussian stands for their sum."""
+    best = np.float32(-1e30)
+    for row in range(np.uint64(first), np.uint64(stop)):
+        total = np.float32(0)
+        for column in range(_WIDTH):
+            total += coefficients[row, column] * powers[np.uint64(frame), column]
+        best = max(best, total)
+    return float(best)
+
+
 @kernel
-def _search(
-    graph: Graph, scores: Frames, stay: Floats, leave: Floats, beam: float
-) -> tuple[Ints, int, float]:
+def _search(graph: Graph, hmms: Hmms, powers: Frames, beam: float) -> tuple[Ints, int, float]:
     """The trail's rows are a label, its end, and the row before it."""
+    coefficients, edges, mixtures, scales, stay, leave = hmms
+    # A mixture is scored only where a token needs it, and once a frame.
+    scores, scored_at = np.empty(len(edges)), np.full(len(edges), NONE)
     units, labels, firsts, targets, weights = graph
     size, states = len(units), stay.shape[1]
     # Column 0 is the token that waits to enter, and then come the HMM's states.
     tokens, origins = np.full((size, states + 1), -np.inf), np.full((size, states + 1), NONE)
     is_listed = np.zeros(size, np.bool_)
     active, peaks, count = np.empty(size, np.int64), np.empty(size), 0
-    leaving = np.empty(size, np.int64)  # A ring of the nodes whose token is to be passed on.
+    ring = 2 ** int(np.log2(size) + 1) - 1
+    leaving = np.empty(ring + 1, np.int64)  # The nodes whose token is to be passed on.
     trail, length = np.empty((4096, 3), np.int64), 0
     leaving[0], waiting, tokens[START, 0], floor = START, 1, 0.0, -beam
     last, total = NONE, -np.inf
-    for frame in range(len(scores) + 1):
+    for frame in range(len(powers) + 1):
         head = 0
         while waiting:
-            node, head, waiting = leaving[head], (head + 1) % size, waiting - 1
+            node, head, waiting = leaving[head], (head + 1) & ring, waiting - 1
             if units[node] == NONE:
                 score, origin = tokens[node, 0], origins[node, 0]
                 tokens[node, 0] = -np.inf
@@ -67,7 +110,7 @@ def _search(
                     trail = np.concatenate((trail, np.empty_like(trail)))
                 trail[length, 0], trail[length, 1], trail[length, 2] = labels[node], frame, origin
                 origin, length = length, length + 1
-            if node == FINAL and frame == len(scores) and score > total:
+            if node == FINAL and frame == len(powers) and score > total:
                 last, total = origin, score
             for arc in range(firsts[node], firsts[node + 1]):
                 target, arrival = targets[arc], score + weights[arc]
@@ -75,13 +118,13 @@ def _search(
                     break
                 if arrival > tokens[target, 0]:
                     if units[target] == NONE and tokens[target, 0] == -np.inf:
-                        leaving[(head + waiting) % size] = target
+                        leaving[(head + waiting) & ring] = target
                         waiting += 1
                     elif units[target] != NONE and not is_listed[target]:
                         is_listed[target], active[count] = True, target
                         count += 1
                     tokens[target, 0], origins[target, 0] = arrival, origin
-        if frame == len(scores) or not count:
+        if frame == len(powers) or not count:
             break
 
         for place in range(count):
@@ -90,8 +133,14 @@ def _search(
             for state in range(states, 0, -1):
                 kept = tokens[node, state] + stay[unit, state - 1]
                 entered = tokens[node, state - 1] + (leave[unit, state - 2] if state > 1 else 0.0)
+                if max(kept, entered) == -np.inf:
+                    continue
+                own = mixtures[unit, state - 1]
+                if scored_at[own] != frame:
+                    scores[own] = _likeliest(coefficients, edges[own], edges[own + 1], powers, frame)
+                    scored_at[own] = frame
                 origins[node, state] = origins[node, state - 1] if entered > kept else origins[node, state]
-                tokens[node, state] = max(kept, entered) + scores[frame, unit * states + state - 1]
+                tokens[node, state] = max(kept, entered) + scales[unit] * scores[own]
                 peak = max(peak, tokens[node, state])
             tokens[node, 0], peaks[place] = -np.inf, peak
 
@@ -101,10 +150,11 @@ def _search(
         tried, count = count, 0
         for place in range(tried):
             node = active[place]
+            for state in range(1, states + 1):
+                if tokens[node, state] < floor:
+                    tokens[node, state] = -np.inf
             if peaks[place] < floor:
                 is_listed[node] = False
-                for state in range(1, states + 1):
-                    tokens[node, state] = -np.inf
                 continue
             active[count] = node
             count += 1
