@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from stdsearch.errors import InputError, LanguageError
+from stdsearch.errors import InputError
 from stdsearch.formats import plain
 from stdsearch.formats.decoding import clean, decode
 from stdsearch.formats.document import Document
@@ -16,7 +16,7 @@ from stdsearch.formats.reading import EXTENSIONS, FORMATS, read_transcripts
 from stdsearch.lm.feeds import is_feed, stories_of
 from stdsearch.lm.markup import html_text, markdown_text
 from stdsearch.lm.sentences import sentences_of, spoken_sentences
-from stdsearch.phonetics.detection import detect_language
+from stdsearch.phonetics.detection import language_name
 from stdsearch.transcript import Kind, Transcript, Word
 
 LANGUAGE_NAMES = {"en": "English", "ja": "Japanese"}
@@ -101,8 +101,4 @@ def _is_prose(file: TranscriptFile, text: str) -> bool:
 
 def _article(name: str, sentences: list[str]) -> Article:
     sample = tuple(map(Word, sentences[:: 1 + len(sentences) // 1000]))
-    try:
-        language = LANGUAGE_NAMES[detect_language([Transcript("", "", sample)])]
-    except LanguageError as error:
-        language = str(error).partition("looks like ")[2].partition(", but only")[0] or "another language"
-    return Article(name, sentences, language)
+    return Article(name, sentences, language_name([Transcript("", "", sample)]))

@@ -81,22 +81,27 @@ class _Verdict(NamedTuple):
 
 def detect_language(transcripts: Sequence[Transcript]) -> str:
     """The language of one recording, "ja" or "en". Raises LanguageError if it is plainly another."""
-    verdicts = [verdict for transcript in transcripts if (verdict := _judge(transcript))]
-    # A few words of Japanese count against a hallucinated language; a few Latin words could be anything.
-    is_settled = any(verdict.is_sure and verdict.language in _SUPPORTED for verdict in verdicts)
-    sure = [name for name, is_sure in verdicts if is_sure or (name == "Japanese" and not is_settled)]
-    votes = Counter(sure or [verdict.language for verdict in verdicts])
-    if not votes:
-        return "en"
-    # A tie goes to a supported language, since recognisers hallucinate others; and to Japanese,
-    # since Whisper sometimes translates into English but never out of it.
-    language = max(votes, key=lambda name: (votes[name], name in _SUPPORTED, name == "Japanese"))
+    language = language_name(transcripts)
     if language in _SUPPORTED:
         return _SUPPORTED[language]
     raise LanguageError(
         f'Recording "{transcripts[0].recording}" looks like {language}, but only Japanese and English are '
         "supported. If it is in one of them, pass --language ja or --language en."
     )
+
+
+def language_name(transcripts: Sequence[Transcript]) -> str:
+    """Such as "French": also for a language that is not supported."""
+    verdicts = [verdict for transcript in transcripts if (verdict := _judge(transcript))]
+    # A few words of Japanese count against a hallucinated language; a few Latin words could be anything.
+    is_settled = any(verdict.is_sure and verdict.language in _SUPPORTED for verdict in verdicts)
+    sure = [name for name, is_sure in verdicts if is_sure or (name == "Japanese" and not is_settled)]
+    votes = Counter(sure or [verdict.language for verdict in verdicts])
+    if not votes:
+        return "English"
+    # A tie goes to a supported language, since recognisers hallucinate others; and to Japanese,
+    # since Whisper sometimes translates into English but never out of it.
+    return max(votes, key=lambda name: (votes[name], name in _SUPPORTED, name == "Japanese"))
 
 
 def _judge(transcript: Transcript) -> _Verdict | None:
