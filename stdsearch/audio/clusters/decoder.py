@@ -36,8 +36,16 @@ class Weights:
     phonemes: float = 5.0
 
 
+_BY_NAME = {"syllable": Weights(7, 0.985), "one": Weights(3, 0.925), "phonemes": Weights(3, 1.03)}
+_BY_SIZE = {1: _BY_NAME["one"], 3: Weights(3, 0.97), 5: Weights(7, 0.97), 9: Weights(5, 1)}
+
+
 def weights_for(scheme: str) -> Weights:
-    return Weights()
+    """As tuned on AN4. Coarser clusters fit the sound less well, and a lower w2 makes up for that."""
+    if scheme in _BY_NAME:
+        return _BY_NAME[scheme]
+    size = int(scheme.partition("-")[2])
+    return _BY_SIZE[min(_BY_SIZE, key=lambda it: abs(it - size))]
 
 
 @dataclass(frozen=True, slots=True)
