@@ -18,13 +18,14 @@ import numpy as np
 
 from benchmarks.accuracy import COLUMNS, with_blocks
 from stdsearch import Archive
-from stdsearch.arrays import Flags, Floats
+from stdsearch.arrays import Floats
 from stdsearch.evaluation import evaluate
 from stdsearch.formats import read_terms
 from stdsearch.models import Model, shipped_model
 from stdsearch.network.encoding import encode
 from stdsearch.network.segment import SEGMENT_BINS, Segment, cut
 from stdsearch.search.options import Options
+from stdsearch.selection.arcs import kept_by_worth
 from stdsearch.selection.compacting import arcs_in, compacted
 from stdsearch.stores.opensearch.tokens import segment_tokens
 from stdsearch.stores.protocol import Update
@@ -128,8 +129,7 @@ class Bench:
         self, ranked: Sequence[tuple[Floats, Floats]], keep_from: float, phonemes_from: float
     ) -> Iterator[list[Segment]]:
         for it, (worth, need) in zip(self.channels, ranked, strict=True):
-            is_kept: Flags = worth >= keep_from
-            is_kept[it.slots.best_rows, np.arange(len(need))] = True
+            is_kept = kept_by_worth(it.slots, worth, keep_from)
             yield compacted(it.track, it.slots, is_kept, need >= phonemes_from)
 
     def _measured(self, method: str, tracks: Sequence[Sequence[Segment]]) -> Point:

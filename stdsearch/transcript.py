@@ -21,6 +21,11 @@ class Kind(StrEnum):
     FRAGMENT = "fragment"
 
 
+def is_subword(token: str) -> bool:
+    """A syllable or a fragment is written as it is said, with a hyphen after it."""
+    return token.endswith("-")
+
+
 @dataclass(frozen=True, slots=True)
 class Alternative:
     """What else may have been said in a word's place: one word, several, or nothing."""

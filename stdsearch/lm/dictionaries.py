@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from stdsearch.lm.ngrams import BEGIN, END
-from stdsearch.lm.units import Dictionary, is_subword
+from stdsearch.lm.units import Dictionary
 from stdsearch.phonetics.language import PHONEME_MASK, Language, Sounds
+from stdsearch.transcript import is_subword
 
 # Where the acoustic models of Julius's dictation kit name a phoneme otherwise, or lack it.
 _JULIUS_NAMES = {"cl": "q", "ty": "ch"}

@@ -14,7 +14,7 @@ from stdsearch.lm.corpus import Corpus
 from stdsearch.lm.fragments import Merger, Pair
 from stdsearch.lm.ngrams import BREAK, Text
 from stdsearch.phonetics.language import PHONEME_MASK, Language, Sounds
-from stdsearch.transcript import Kind
+from stdsearch.transcript import Kind, is_subword
 
 RARE = 2
 """A word seen no more often than this becomes syllables in the word-syllable model."""
@@ -40,11 +40,6 @@ class Merges:
 
     syllables: list[Sounds]
     pairs: list[Pair]
-
-
-def is_subword(token: str) -> bool:
-    """A syllable or a fragment is written as it is said, with a hyphen after it."""
-    return token.endswith("-")
 
 
 def subword_token(sounds: Sounds, language: Language) -> str:

@@ -18,10 +18,10 @@ from stdsearch.lm.news import News
 from stdsearch.lm.ngrams import witten_bell
 from stdsearch.lm.sources import Source, gather, source_list
 from stdsearch.lm.storage import dump, understood
-from stdsearch.lm.units import Dictionary, four_kinds, frequent_words, is_subword
+from stdsearch.lm.units import Dictionary, four_kinds, frequent_words
 from stdsearch.phonetics.language import Sounds
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.transcript import Kind
+from stdsearch.transcript import Kind, is_subword
 
 
 @dataclass(frozen=True, slots=True)

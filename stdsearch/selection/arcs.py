@@ -21,6 +21,13 @@ def kept_by_kind(is_subword: Flags, scores: Floats, unknown_from: float) -> Flag
     return is_subword[:, None] == (scores >= unknown_from)
 
 
+def kept_by_worth(slots: Slots, worth: Floats, keep_from: float) -> Flags:
+    """(R, S): each slot's best row, and the others that are worth enough."""
+    is_kept = worth >= keep_from
+    is_kept[slots.best_rows, np.arange(len(slots))] = True
+    return is_kept
+
+
 def with_arcs(slots: Slots, is_kept: Flags) -> tuple[Network, Flags]:
     """The network with only the arcs of the rows that are kept (R, S), and which of its bins are left."""
     network, cells = slots.network, slots.network.cells.copy()

@@ -13,7 +13,7 @@ from stdsearch.network.segment import Segment, Track, cut
 from stdsearch.network.votes import count_arcs
 from stdsearch.phonetics.language import Language
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.selection.arcs import kept_by_kind, with_arcs
+from stdsearch.selection.arcs import kept_by_kind, kept_by_worth, with_arcs
 from stdsearch.selection.selector import Selector
 from stdsearch.selection.slots import Slots
 from stdsearch.transcript import Kind, Recording
@@ -31,16 +31,16 @@ def slotted(
 def build_compact_segments(
     recording: Recording, language: Language, lexicon: Lexicon, selector: Selector
 ) -> list[Segment]:
-    mixed = {it.recognizer for it in recording.transcripts if it.kind == Kind.WORD_SYLLABLE}
+    kind_of = {it.recognizer: it.kind for it in recording.transcripts}
     segments = []
     for track, slots, is_subword in slotted(recording, language, lexicon):
         scores = selector.scores(slots, language, is_subword)
-        is_mixed = np.array([row.recognizer in mixed for row in slots.network.rows])
-        if is_subword.any() != is_subword.all() or is_mixed.any() != is_mixed.all():
-            is_kept = kept_by_kind(is_subword, scores, selector.unknown_from) | is_mixed[:, None]
+        kinds = np.array([kind_of[row.recognizer] for row in slots.network.rows])
+        if len(set(kinds)) > 1:
+            is_kept = kept_by_kind(kinds != Kind.WORD, scores, selector.unknown_from)
+            is_kept[kinds == Kind.FRAGMENT] = True  # They help known and unknown terms alike.
         else:
-            is_kept = selector.worth(slots, scores) >= selector.keep_from
-            is_kept[slots.best_rows, np.arange(len(slots))] = True
+            is_kept = kept_by_worth(slots, selector.worth(slots, scores), selector.keep_from)
         segments += compacted(track, slots, is_kept, scores >= selector.phonemes_from)
     return segments
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stdsearch import transcript
 from stdsearch.arrays import Flags, Floats
 from stdsearch.phonetics.language import Language
 from stdsearch.rerank.vocabulary import letters, name_likeness
@@ -55,11 +56,13 @@ def _evidence(slots: Slots, language: Language, is_subword: Flags) -> Evidence:
     votes, best = slots.votes, (slots.best_rows, np.arange(len(slots)))
     posteriors = np.array([((spellings == row) * votes).sum(axis=0) for row in spellings])
     information = -votes * np.log(posteriors.clip(1e-9))
-    word_votes = votes * ~is_subword[:, None]
+    in_words = (1 - np.array([list(map(_subword_share, row)) for row in written])) * ~is_subword[:, None]
+    # Among the words alone, or a subword recogniser's vote would make every word look more common.
+    word_votes = votes * in_words / (votes * in_words).sum(axis=0).clip(1e-9)
     disagreement = 1 - (votes * slots.support).sum(axis=0)
     return Evidence(
-        subword_posterior=(votes - word_votes).sum(axis=0),
-        word_entropy=information[~is_subword].sum(axis=0),
+        subword_posterior=(votes * (1 - in_words)).sum(axis=0),
+        word_entropy=(information * in_words).sum(axis=0),
         mixed_entropy=information.sum(axis=0),
         doubt=_doubt(slots),
         disagreement=np.sqrt(disagreement.clip(0)),
@@ -73,6 +76,11 @@ def _evidence(slots: Slots, language: Language, is_subword: Flags) -> Evidence:
         surprise=_surprise([written[row][slot] for slot, row in enumerate(best[0].tolist())], language),
         voices=1 - (votes**2).sum(axis=0),
     )
+
+
+@lru_cache(maxsize=1 << 16)
+def _subword_share(words: Sequence[str]) -> float:
+    return sum(map(transcript.is_subword, words)) / max(len(words), 1)
 
 
 @lru_cache(maxsize=1 << 16)

@@ -16,13 +16,12 @@ from stdsearch.errors import StdsearchError, UsageError
 from stdsearch.lm.building import build
 from stdsearch.lm.corpus import Corpus
 from stdsearch.lm.folder import ModelFolder
-from stdsearch.lm.units import is_subword
 from stdsearch.network.hypothesis import hypotheses
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.english.phonemes import decode, unmarked
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.selection.compacting import slotted
-from stdsearch.transcript import Alternative, Kind, Term, Transcript, Word
+from stdsearch.transcript import Alternative, Kind, Term, Transcript, Word, is_subword
 
 EN = language_for("en")
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"

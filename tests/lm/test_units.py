@@ -9,14 +9,13 @@ from stdsearch.lm.units import (
     LONGEST_FRAGMENT,
     four_kinds,
     frequent_words,
-    is_subword,
     subword_token,
     syllables_of,
 )
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.english.dictionary import entries
 from stdsearch.phonetics.english.phonemes import from_arpabet, unmarked
-from stdsearch.transcript import Kind
+from stdsearch.transcript import Kind, is_subword
 
 EN, JA = language_for("en"), language_for("ja")
 SCRIPTS = Path(__file__).resolve().parents[2] / "examples" / "scripts"

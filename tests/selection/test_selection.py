@@ -16,9 +16,9 @@ from stdsearch.phonetics import language_for
 from stdsearch.phonetics.language import PHONEME_MASK
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.selection.arcs import with_arcs
-from stdsearch.selection.compacting import arcs_in, build_compact_segments, compacted
+from stdsearch.selection.compacting import arcs_in, build_compact_segments, compacted, slotted
 from stdsearch.selection.crf import Crf
-from stdsearch.selection.evidence import NAMES
+from stdsearch.selection.evidence import NAMES, evidence
 from stdsearch.selection.slots import Slots
 from stdsearch.training.corpus import Corpus
 from stdsearch.training.selecting import fit_crf
@@ -108,9 +108,38 @@ def test_syllable_segment_has_fewer_arcs_and_a_comparable_cost():
     assert costs[0] != costs[1] == pytest.approx(costs[0], abs=0.1)
 
 
+def window_and_zebra(kind, zebra="zebra"):
+    return transcript("a", saying("window")), replace(transcript("b", saying(zebra)), kind=kind)
+
+
+def evidence_of(*heard):
+    """For the slot after "comes from"."""
+    [(_, slots, is_subword)] = slotted(Recording("talk", heard), ENGLISH, Lexicon())
+    return dict(zip(NAMES, evidence(slots, ENGLISH, is_subword)[5], strict=True))
+
+
+def test_subword_recogniser_does_not_make_words_look_more_common():
+    word, syllable = window_and_zebra(Kind.SYLLABLE)
+    assert evidence_of(word, syllable)["mean_rarity"] == pytest.approx(evidence_of(word)["mean_rarity"])
+
+
+@pytest.mark.parametrize(("written", "posterior"), [("zebra", 0), ("zee- bruh-", 0.5)])
+def test_syllables_of_a_word_syllable_recogniser_count_as_subwords(written, posterior):
+    found = evidence_of(*window_and_zebra(Kind.WORD_SYLLABLE, written))
+    assert found["subword_posterior"] == pytest.approx(posterior)
+    assert found["word_entropy"] == pytest.approx(found["mixed_entropy"] * (1 - posterior))
+
+
+def test_fragment_arcs_stay_beside_those_of_words():
+    talk, selector = Recording("talk", window_and_zebra(Kind.FRAGMENT)), MODEL.selector
+    (segment,) = build_compact_segments(talk, ENGLISH, Lexicon(), replace(selector, unknown_from=1.1))
+    assert np.array_equal(segment.cells, build_segments(talk, ENGLISH, Lexicon())[0].cells)
+
+
+@pytest.mark.parametrize("kind", [Kind.SYLLABLE, Kind.WORD_SYLLABLE])
 @pytest.mark.parametrize(("unknown_from", "kept"), [(0, "zebra"), (1.1, "window")])
-def test_subword_arcs_stay_in_unknown_regions_and_word_arcs_elsewhere(unknown_from, kept):
-    heard = (transcript("a", saying("window")), replace(transcript("b", saying("zebra")), kind=Kind.SYLLABLE))
+def test_subword_arcs_stay_in_unknown_regions_and_word_arcs_elsewhere(unknown_from, kept, kind):
+    heard = window_and_zebra(kind)
     selector = replace(MODEL.selector, unknown_from=unknown_from)
     (segment,) = build_compact_segments(Recording("talk", heard), ENGLISH, Lexicon(), selector)
     (expected,) = build_segments(recording(a=saying(kept)), ENGLISH, Lexicon())

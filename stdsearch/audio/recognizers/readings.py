@@ -5,12 +5,11 @@ from typing import Any
 
 from stdsearch.audio.recognizers.sphinx import decoded, headword
 from stdsearch.audio.sound import Passage
-from stdsearch.lm.units import is_subword
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.english.phonemes import from_arpabet, unmarked
 from stdsearch.phonetics.language import Sounds
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.transcript import Alternative, Word
+from stdsearch.transcript import Alternative, Word, is_subword
 
 
 class ReadingDecoder:
