@@ -1,16 +1,15 @@
 """From a user's texts to a folder of models."""
 
 import logging
-import shutil
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
 from stdsearch.errors import InputError, UsageError
-from stdsearch.lm import building
 from stdsearch.lm.arguments import Pronunciations, check_weight, lexicon_entries
 from stdsearch.lm.arpa import read_arpa
+from stdsearch.lm.building import write_models
 from stdsearch.lm.corpus import Corpus
 from stdsearch.lm.folder import ModelFolder, Version
 from stdsearch.lm.importing import import_model
@@ -62,11 +61,7 @@ def build(
         raise UsageError("--start-from takes English models only.")
     imported = import_model(start_from, Path(dictionary) if dictionary else None) if start_from else None
     with folder.publishing(corpus.language, is_base=True) as version:
-        # The models are made aside, so that one swap publishes them together with the lexicon.
-        draft = version.path / "draft"
-        for file in list(building.build(corpus, draft).path.iterdir()):
-            file.rename(version.path / file.name)
-        shutil.rmtree(draft)
+        write_models(corpus, version)
         version.write_lexicon(given)
         if imported:
             _mix_into(*imported, version, corpus, weight or WEIGHT)
