@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TypeVar
 from uuid import uuid4
@@ -10,6 +11,7 @@ import pytest
 from hypothesis import settings
 
 from stdsearch import Archive
+from tests.jobs.rig import Command
 from tests.services.opensearch_node import VERSION_2, VERSION_3, OpenSearchNode
 from tests.services.redis_server import RedisServer
 from tests.services.server import MissingServiceError, Server
@@ -92,3 +94,12 @@ def archive(store_address):
     """An empty archive, on each kind of store in turn."""
     with Archive(store_address) as opened:
         yield opened
+
+
+@pytest.fixture
+def launch(tmp_path):
+    """Starts a command as a process, and kills what is left of it after the test."""
+    with ExitStack() as stack:
+        yield lambda *arguments, **environment: stack.enter_context(
+            closing(Command(arguments, tmp_path / uuid4().hex, environment))
+        )

@@ -1,20 +1,21 @@
 """For `stdsearch transcribe`: media cut from the examples, and a recogniser that costs nothing."""
 
 import json
+import os
 import wave
-from contextlib import ExitStack, closing
 from functools import cache
 from pathlib import Path
-from uuid import uuid4
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
 
 from stdsearch.audio.media import read_media
+from stdsearch.audio.recognizers.whisper_models import Model
 from stdsearch.audio.sound import RATE
 from stdsearch.cli import main
-from tests.jobs.rig import Command, wait_for
+from stdsearch.errors import StdsearchError
+from tests.jobs.rig import wait_for
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "whisper"
 PARROT = """#!/bin/sh
@@ -137,15 +138,6 @@ def transcribe(cli, parrot):
 
 
 @pytest.fixture
-def launch(tmp_path):
-    """Starts a command as a process, and kills what is left of it after the test."""
-    with ExitStack() as stack:
-        yield lambda *arguments, **environment: stack.enter_context(
-            closing(Command(arguments, tmp_path / uuid4().hex, environment))
-        )
-
-
-@pytest.fixture
 def written(tmp_path):
     """A transcript's lines: its header, then its words."""
 
@@ -163,3 +155,13 @@ def without_extra(tmp_path):
     missing = "av", "faster_whisper", "safetensors"
     (folder / "sitecustomize.py").write_text(f"import sys\nsys.modules.update(dict.fromkeys({missing}))\n")
     return {"PYTHONPATH": str(folder)}
+
+
+@pytest.fixture(scope="session")
+def tiny_model():
+    try:
+        Model.parse("tiny").prepared()
+    except StdsearchError as error:
+        if os.environ.get("CI"):
+            raise
+        pytest.skip(str(error))

@@ -1,7 +1,6 @@
 """Whisper tiny and pocketsphinx, on the examples' speech."""
 
 import json
-import os
 import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -39,13 +38,7 @@ def text_of(words):
 
 
 @pytest.fixture(scope="module")
-def tiny():
-    try:
-        Model.parse("tiny").prepared()
-    except StdsearchError as error:
-        if os.environ.get("CI"):
-            raise
-        pytest.skip(str(error))
+def tiny(tiny_model):
     return one("whisper:tiny")
 
 

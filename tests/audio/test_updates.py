@@ -1,6 +1,5 @@
 """What `lm update` does for the recognisers, on the examples' speech."""
 
-import os
 import threading
 from itertools import islice
 from pathlib import Path
@@ -11,10 +10,9 @@ import pytest
 from stdsearch.audio.media import read_media
 from stdsearch.audio.recognizers import recognizers_from
 from stdsearch.audio.recognizers.whisper import Whisper
-from stdsearch.audio.recognizers.whisper_models import Model
 from stdsearch.audio.recognizers.whisper_prompts import MOST_TOKENS, HotWords, is_echo, prompt_of
 from stdsearch.audio.sound import Passage, Sound, Stretch
-from stdsearch.errors import StdsearchError, UsageError
+from stdsearch.errors import UsageError
 from stdsearch.lm import build, update
 from tests.jobs.rig import wait_for
 from tests.lm.rig import write
@@ -41,16 +39,6 @@ def news(tmp_path):
 def call():
     samples = np.concatenate(list(islice(read_media(EXAMPLES / "whisper" / "support-call.opus"), 6)))
     return Passage(0.0, samples, (Stretch(0, 6, Sound.FEMALE),))
-
-
-@pytest.fixture(scope="module")
-def tiny():
-    try:
-        Model.parse("tiny").prepared()
-    except StdsearchError as error:
-        if os.environ.get("CI"):
-            raise
-        pytest.skip(str(error))
 
 
 def heard(recognizer, passage):
@@ -86,7 +74,7 @@ def test_running_transcribe_takes_the_new_model_at_its_next_passage(
     assert [it["start"] > 12 for it in words if it["word"] == "zephalink"] == [True]
 
 
-def test_whisper_writes_the_news_names_once_the_folder_has_them(tiny, models, news, call):
+def test_whisper_writes_the_news_names_once_the_folder_has_them(tiny_model, models, news, call):
     [whisper] = recognizers_from([f"whisper:tiny,hotwords={models}"])
     assert whisper.name == "whisper-tiny"
     assert "Zephalink" not in heard(whisper, call)
@@ -94,7 +82,7 @@ def test_whisper_writes_the_news_names_once_the_folder_has_them(tiny, models, ne
     assert "Quenmora support. I see that your Zephalink" in heard(whisper, call)
 
 
-def test_whisper_listens_again_if_it_reads_its_prompt_back(tiny, tmp_path, call, monkeypatch):
+def test_whisper_listens_again_if_it_reads_its_prompt_back(tiny_model, tmp_path, call, monkeypatch):
     def echoing(self, tokenizer, encoded, seconds, prompt):
         return prompt[1:] or real(self, tokenizer, encoded, seconds, prompt)
 

@@ -1,7 +1,7 @@
 """One node, one Redis and two workers for all these tests. They are not shared, since they get killed."""
 
 import json
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from uuid import uuid4
 
 import pytest
@@ -12,7 +12,7 @@ from stdsearch import Archive
 from stdsearch.cli import main
 from tests.conftest import serve
 from tests.jobs.corpus import NAMES, PLACES, TERM, hits_in, write_form
-from tests.jobs.rig import Command, Worker, wait_for
+from tests.jobs.rig import Worker, wait_for
 from tests.services.faulty_proxy import FaultyProxy
 from tests.services.opensearch_node import OpenSearchNode
 from tests.services.redis_server import RedisServer
@@ -49,15 +49,6 @@ def workers(worker_pair, broker):
         worker.proxy.fault = None
         if worker.command.process.poll() is not None:
             worker.start()
-
-
-@pytest.fixture
-def start(tmp_path):
-    """Starts a command, and kills what is left of it after the test."""
-    with ExitStack() as stack:
-        yield lambda *arguments, **environment: stack.enter_context(
-            closing(Command(arguments, tmp_path / uuid4().hex, environment))
-        )
 
 
 @pytest.fixture

@@ -10,11 +10,11 @@ from tests.samples import CORRECT, ctm, write, write_words
 from tests.services.redis_server import RedisServer
 
 
-def test_detached_job_goes_on_after_its_command(workers, broker, tmp_path, start, run, queued, jobs):
+def test_detached_job_goes_on_after_its_command(workers, broker, tmp_path, launch, run, queued, jobs):
     write_words(tmp_path / "asr" / "call.jsonl", CORRECT)
     with paused(workers):
         # Another application's Celery setting must not divert the job.
-        command = start("index", tmp_path / "asr", "--detach", *queued, CELERY_BROKER_URL="memory://")
+        command = launch("index", tmp_path / "asr", "--detach", *queued, CELERY_BROKER_URL="memory://")
         job = command.finish().splitlines()[0]
         assert f"{job}  running" in run("status", job, "--queue", broker.url).stdout
     wait_for(lambda: jobs()[0]["state"] != "running")
@@ -30,10 +30,10 @@ def test_detached_job_that_cannot_begin_says_why(broker, store, tmp_path, run, q
     assert "absent.csv" in jobs()[0]["problem"]
 
 
-def test_killed_submitter_leaves_an_interrupted_job(workers, tmp_path, start, run, queued, jobs):
+def test_killed_submitter_leaves_an_interrupted_job(workers, tmp_path, launch, run, queued, jobs):
     folder = write_words(tmp_path / "asr" / "call.jsonl", CORRECT).parent
     with paused(workers):
-        command = start("index", folder, *queued)
+        command = launch("index", folder, *queued)
         wait_for(lambda: "Waiting for a free `stdsearch worker`" in command.output)
         command.close()
     wait_for(lambda: [(job["state"], job["waiting"]) for job in jobs()] == [("interrupted", 0)])

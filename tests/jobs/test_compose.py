@@ -30,7 +30,7 @@ def test_compose_file_is_sound():
         assert checked.returncode == 0, checked.stderr
 
 
-def test_worker_and_health_checks_run_as_written(node, broker, store, new, start, run, clean_hits):
+def test_worker_and_health_checks_run_as_written(node, broker, store, new, launch, run, clean_hits):
     queue = broker.url.removesuffix("0") + "1"  # Apart from the other tests' workers.
 
     def here(text):
@@ -43,14 +43,14 @@ def test_worker_and_health_checks_run_as_written(node, broker, store, new, start
     lines = (ROOT / SERVICES["worker"]["env_file"]).read_text().splitlines()
     settings = dict(here(line).split("=", 1) for line in lines if line and not line.startswith("#"))
     assert settings["STDSEARCH_QUEUE"] == queue and settings["STDSEARCH_STORE"].startswith(node.url)
-    worker = start(*SERVICES["worker"]["command"], **settings)
+    worker = launch(*SERVICES["worker"]["command"], **settings)
     run("index", new, "--queue", queue, "--store", store)
     with Archive(store) as archive:
         assert hits_in(archive) == clean_hits
 
     program, *arguments = check("worker")
     assert program == "stdsearch" and queue in arguments
-    start(*arguments, **settings).finish()
+    launch(*arguments, **settings).finish()
     program, *arguments = check("opensearch")
     assert arguments[-1].startswith(node.url)
     assert b'"status"' in subprocess.check_output([find_program(program, package="curl"), *arguments])

@@ -16,10 +16,10 @@ def in_mid_job(caught, writers, archive, searcher):
     searcher.wait_to_see("old", "new")
 
 
-def test_job_survives_a_killed_worker(workers, filled, store, new, start, queued, jobs, clean_hits):
+def test_job_survives_a_killed_worker(workers, filled, store, new, launch, queued, jobs, clean_hits):
     with searching(store) as searcher:
         with caught_writing(workers, after=2) as caught:
-            job = start("index", new, *queued)
+            job = launch("index", new, *queued)
             in_mid_job(caught, 2, filled, searcher)
             caught[0].command.process.kill()
             caught[0].command.finish(-signal.SIGKILL)
@@ -29,10 +29,10 @@ def test_job_survives_a_killed_worker(workers, filled, store, new, start, queued
     assert [(job["state"], job["inputs"], job["waiting"]) for job in jobs()] == [("done", len(NAMES), 0)]
 
 
-def test_job_survives_a_restart_of_opensearch(workers, node, filled, store, new, start, queued, clean_hits):
+def test_job_survives_a_restart_of_opensearch(workers, node, filled, store, new, launch, queued, clean_hits):
     with searching(store, through_outage=True) as searcher:
         with caught_writing(workers, after=2) as caught:
-            job = start("index", new, *queued)
+            job = launch("index", new, *queued)
             in_mid_job(caught, 2, filled, searcher)
             node.kill()
         node.start()
@@ -41,11 +41,11 @@ def test_job_survives_a_restart_of_opensearch(workers, node, filled, store, new,
 
 
 def test_rerun_after_redis_lost_the_job_does_what_is_left(
-    workers, broker, filled, store, new, start, run, queued, clean_hits
+    workers, broker, filled, store, new, launch, run, queued, clean_hits
 ):
     with searching(store) as searcher:
         with caught_writing(workers, after=2) as caught:
-            job = start("index", new, *queued)
+            job = launch("index", new, *queued)
             in_mid_job(caught, 2, filled, searcher)
             broker.restart()
             output = job.finish(1)
@@ -57,11 +57,11 @@ def test_rerun_after_redis_lost_the_job_does_what_is_left(
 
 
 def test_job_survives_a_restart_of_redis_that_keeps_its_data(
-    workers, broker, filled, store, new, start, queued, clean_hits
+    workers, broker, filled, store, new, launch, queued, clean_hits
 ):
     with searching(store) as searcher:
         with caught_writing(workers, after=2) as caught:
-            job = start("index", new, *queued)
+            job = launch("index", new, *queued)
             in_mid_job(caught, 2, filled, searcher)
             with redis.Redis.from_url(broker.url) as client:
                 client.save()
@@ -73,11 +73,11 @@ def test_job_survives_a_restart_of_redis_that_keeps_its_data(
 
 
 def test_same_job_twice_at_once_indexes_each_recording_once(
-    workers, filled, store, new, start, run, queued, jobs, clean_hits
+    workers, filled, store, new, launch, run, queued, jobs, clean_hits
 ):
     with searching(store) as searcher:
         with caught_writing(workers, after=1, most=1) as caught:
-            first = start("index", new, *queued)
+            first = launch("index", new, *queued)
             in_mid_job(caught, 1, filled, searcher)
             run("index", new, *queued)  # It overtakes the first on the recordings that were caught.
             assert [job["state"] for job in jobs()] == ["done", "running"]
@@ -86,13 +86,13 @@ def test_same_job_twice_at_once_indexes_each_recording_once(
     assert sum(job["indexed"] for job in jobs()) == len(NAMES)
 
 
-def test_killed_embedded_index_resumes(old, new, tmp_path, start, run, clean_hits):
+def test_killed_embedded_index_resumes(old, new, tmp_path, launch, run, clean_hits):
     store = tmp_path / "archive.db"
     with Archive(store) as archive:
         archive.index([old], processes=1)
         before = archive.store.entries(NAMES)
         with searching(store) as searcher:
-            job = start("index", new, "--store", store, "--processes", 2)
+            job = launch("index", new, "--store", store, "--processes", 2)
             wait_for(lambda: archive.store.entries(NAMES) != before)
             job.process.kill()
             job.finish(-signal.SIGKILL)

@@ -155,11 +155,11 @@ def test_worker_with_wrong_credentials_fails_the_job(workers, broker, store, job
 
 
 def test_workers_need_none_of_the_submitters_files(
-    workers, store, new, tmp_path, start, queued, jobs, clean_hits
+    workers, store, new, tmp_path, launch, queued, jobs, clean_hits
 ):
     folder = shutil.copytree(new, tmp_path / "asr")
     with paused(workers):
-        job = start("index", folder, *queued)
+        job = launch("index", folder, *queued)
         wait_for(lambda: [job["waiting"] for job in jobs()] == [BATCHES])
         shutil.rmtree(folder)
     job.finish()
