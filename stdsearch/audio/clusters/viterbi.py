@@ -14,6 +14,7 @@ from stdsearch.audio.spectra import Frames
 from stdsearch.compiled import kernel
 
 _WIDTH = 2 * DIMENSIONS + 2  # A constant, so that the compiler unrolls the product.
+_AHEAD = 4  # Frames scored at once, since fetching the coefficients costs more than using them.
 MOST_ACTIVE = 20_000
 """Past this many HMMs the beam narrows, which bounds the time and the memory of a frame."""
 
@@ -68,23 +69,30 @@ def best_route(graph: Graph, hmms: Hmms, powers: Frames, beam: float) -> Route:
 
 
 @numba.njit(fastmath={"reassoc", "contract"})
-def _likeliest(coefficients: Frames, first: int, stop: int, powers: Frames, frame: int) -> float:
-    """A mixture's best Gaussian stands for their sum."""
-    best = np.float32(-1e30)
+def _score(coefficients: Frames, first: int, stop: int, powers: Frames, frame: int, scores: Floats) -> None:
+    """Fills in the mixture's `scores` for _AHEAD frames. Its best Gaussian stands for their sum."""
+    last = len(powers) - 1
+    at_a, at_b = np.uint64(frame), np.uint64(min(frame + 1, last))
+    at_c, at_d = np.uint64(min(frame + 2, last)), np.uint64(min(frame + 3, last))
+    best_a = best_b = best_c = best_d = np.float32(-1e30)
     for row in range(np.uint64(first), np.uint64(stop)):
-        total = np.float32(0)
+        a = b = c = d = np.float32(0)
         for column in range(_WIDTH):
-            total += coefficients[row, column] * powers[np.uint64(frame), column]
-        best = max(best, total)
-    return float(best)
+            coefficient = coefficients[row, column]
+            a += coefficient * powers[at_a, column]
+            b += coefficient * powers[at_b, column]
+            c += coefficient * powers[at_c, column]
+            d += coefficient * powers[at_d, column]
+        best_a, best_b, best_c, best_d = max(best_a, a), max(best_b, b), max(best_c, c), max(best_d, d)
+    scores[0], scores[1], scores[2], scores[3] = best_a, best_b, best_c, best_d
 
 
 @kernel
 def _search(graph: Graph, hmms: Hmms, powers: Frames, beam: float) -> tuple[Ints, int, float]:
     """The trail's rows are a label, its end, and the row before it."""
     coefficients, edges, mixtures, scales, stay, leave = hmms
-    # A mixture is scored only where a token needs it, and once a frame.
-    scores, scored_at = np.empty(len(edges)), np.full(len(edges), NONE)
+    # A mixture is scored only from the frames where a token needs it.
+    scores, scored_at = np.empty((len(edges), _AHEAD)), np.full(len(edges), -_AHEAD)
     units, labels, firsts, targets, weights = graph
     size, states = len(units), stay.shape[1]
     # Column 0 is the token that waits to enter, and then come the HMM's states.
@@ -136,11 +144,11 @@ def _search(graph: Graph, hmms: Hmms, powers: Frames, beam: float) -> tuple[Ints
                 if max(kept, entered) == -np.inf:
                     continue
                 own = mixtures[unit, state - 1]
-                if scored_at[own] != frame:
-                    scores[own] = _likeliest(coefficients, edges[own], edges[own + 1], powers, frame)
+                if frame >= scored_at[own] + _AHEAD:
+                    _score(coefficients, edges[own], edges[own + 1], powers, frame, scores[own])
                     scored_at[own] = frame
                 origins[node, state] = origins[node, state - 1] if entered > kept else origins[node, state]
-                tokens[node, state] = max(kept, entered) + scales[unit] * scores[own]
+                tokens[node, state] = max(kept, entered) + scales[unit] * scores[own, frame - scored_at[own]]
                 peak = max(peak, tokens[node, state])
             tokens[node, 0], peaks[place] = -np.inf, peak
 
