@@ -2,15 +2,16 @@
 
 python -m benchmarks.audio.clusters AUDIO --cache FOLDER
 
-Weights are chosen on a quarter of the training speakers, whom the models for that never heard.
+Weights are chosen by cross-validation over the training speakers. `--split train` stops there.
 """
 
 import argparse
 import csv
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
 
@@ -36,7 +37,8 @@ COMMANDS = "enter erase rubout repeat help start stop go"
 MONTHS = "january february march april may june july august september october november december"
 UNKNOWN = frozenset(f"{COMMANDS} {MONTHS}".split())
 SCHEMES = ("syllable", "one", "acoustic-3", "acoustic-5", "acoustic-9", "acoustic-11", "phonemes")
-W1S, W2S = (3, 5, 7), (0.91, 0.925, 0.94, 0.955, 0.97, 0.985, 1.0, 1.015, 1.03)
+FOLDS, W1S, W2_STEPS = 4, (3, 5, 7), (0.02, 0.01, 0.005)
+COMPARED = ("syllable", "phonemes")
 BEAMS = (70, 80, 125, 150)
 ENGLISH = language_for("en")
 
@@ -131,32 +133,57 @@ def accuracy(counts: Counter[str]) -> float:
     return 1 - counts["errors"] / counts["words"]
 
 
-def tuned(task: Task) -> dict[str, tuple[str, Weights]]:
+def folds_of(training: Sequence[Sentence], cache: Path) -> Iterator[Task]:
+    speakers = sorted({it.speaker for it in training if it.folder == "an4-train"})
+    for fold in range(FOLDS):
+        held = speakers[fold::FOLDS]
+        rest, trial = ([it for it in training if (it.speaker in held) == side] for side in (False, True))
+        yield Task(rest, trial, cache / f"phones-fold{fold}.npz")
+
+
+def tuned(folds: Sequence[Task]) -> dict[str, tuple[str, Weights]]:
     """As in the paper, a scheme's weights make the fewest sentences with a missed or a false unknown word.
 
-    A larger w1 prunes more, so the full loop also runs with that of the syllable clusters.
+    A larger w1 prunes more, so the COMPARED schemes also run with the values that were not chosen.
     """
 
-    def best(scheme: str, w1s: Sequence[float]) -> tuple[str, Weights]:
-        def faults(weights: Weights) -> tuple[int, int]:
-            counts = task.tally(task.decoder(scheme, weights))
-            return counts["missed"] + counts["false"], counts["errors"]
+    @cache
+    def tally(scheme: str, weights: Weights) -> Counter[str]:
+        return sum((it.tally(it.decoder(scheme, weights)) for it in folds), Counter())
 
-        return scheme, min((Weights(w1, w2) for w1, w2 in product(w1s, W2S)), key=faults)
+    def faults(scheme: str, weights: Weights) -> tuple[int, int]:
+        counts = tally(scheme, weights)
+        return counts["missed"] + counts["false"], counts["errors"]
 
-    rows = {f"`{scheme}`": best(scheme, W1S) for scheme in SCHEMES}
-    return rows | {"`phonemes`, same w1": best("phonemes", [rows["`syllable`"][1].w1])}
+    def descended(scheme: str, w1: float) -> Weights:
+        best = Weights(w1, 1.0)
+        for step in W2_STEPS:
+            before = None
+            while best != before:
+                near = [replace(best, w2=round(best.w2 + it, 3)) for it in (0, step, -step)]
+                before, best = best, min(near, key=partial(faults, scheme))
+        return best
+
+    rows = {}
+    print("| Clusters (w1, w2), cross-validated | Word accuracy | Missed | False |\n|---|---|---|---|")
+    for scheme in SCHEMES:
+        ranked = sorted((descended(scheme, w1) for w1 in W1S), key=partial(faults, scheme))
+        for it in ranked if scheme in COMPARED else ranked[:1]:
+            name = f"`{scheme}`" if it is ranked[0] else f"`{scheme}`, w1={it.w1}"
+            rows[name], counts = (scheme, it), tally(scheme, it)
+            figures = f"{accuracy(counts):.1%} | {counts['missed']} | {counts['false']}"
+            print(f"| `{scheme}` ({it.w1}, {it.w2}) | {figures} |", flush=True)
+    return rows
 
 
 def report(task: Task, chosen: dict[str, tuple[str, Weights]]) -> None:
     rows = {
-        f"{name} ({it.w1}, {it.w2})": (task.decoder(scheme, it), None)
-        for name, (scheme, it) in chosen.items()
+        f"`{scheme}` ({it.w1}, {it.w2})": (task.decoder(scheme, it), None) for scheme, it in chosen.values()
     }
     rows["No clusters"] = task.decoder(None, Weights()), None
     whole = task.whole_vocabulary
     rows["No clusters, no word removed"] = task.decoder(None, Weights(), whole), whole
-    decoders, full = [decoder for decoder, _ in rows.values()], SCHEMES.index("phonemes")
+    decoders, full = [decoder for decoder, _ in rows.values()], list(chosen).index("`phonemes`")
     first, both = (task.seconds(decoders, both_steps=it) for it in (False, True))
     seconds = sum(len(it.features) for it in task.trial) / 100
     print(f"\n{seconds:.0f} s. The full loop: {seconds / first[full]:.0f} times real time,")
@@ -171,7 +198,7 @@ def report(task: Task, chosen: dict[str, tuple[str, Weights]]) -> None:
         )
     print("\n| Beam | `syllable` | `phonemes` | Ratio of times |\n|---|---|---|---|")
     for beam in BEAMS:
-        pair = [task.decoder(it, replace(chosen[f"`{it}`"][1], beam=beam)) for it in ("syllable", "phonemes")]
+        pair = [task.decoder(it, replace(chosen[f"`{it}`"][1], beam=beam)) for it in COMPARED]
         cells = " | ".join(f"{accuracy(task.tally(it)):.1%}" for it in pair)
         print(f"| {beam} | {cells} | {np.divide(*task.seconds(pair, both_steps=False)):.2f} |")
 
@@ -183,10 +210,7 @@ def main() -> None:
     parser.add_argument("--split", choices=["train", "test"], default="test")
     options = parser.parse_args()
     training = sentences(options.audio, options.cache, "an4-train", "librispeech-train-clean")
-    held = sorted({it.speaker for it in training if it.folder == "an4-train"})[::4]
-    rest, trial = ([it for it in training if (it.speaker in held) == side] for side in (False, True))
-    task = Task(rest, trial, options.cache / "phones-tuning.npz")
-    report(task, chosen := tuned(task))
+    chosen = tuned(list(folds_of(training, options.cache)))
     if options.split == "test":
         trial = sentences(options.audio, options.cache, "an4-test")
         report(Task(training, trial, options.cache / "phones.npz"), chosen)

@@ -36,8 +36,14 @@ class Weights:
     phonemes: float = 5.0
 
 
-_BY_NAME = {"syllable": Weights(7, 0.985), "one": Weights(3, 0.925), "phonemes": Weights(3, 1.03)}
-_BY_SIZE = {1: _BY_NAME["one"], 3: Weights(3, 0.97), 5: Weights(7, 0.97), 9: Weights(5, 1)}
+_BY_NAME = {"syllable": Weights(3, 0.995), "one": Weights(7, 0.94), "phonemes": Weights(5, 1.005)}
+_BY_SIZE = {
+    1: _BY_NAME["one"],
+    3: Weights(7, 0.96),
+    5: Weights(7, 0.97),
+    9: Weights(7, 0.98),
+    11: Weights(5, 0.99),
+}
 
 
 def weights_for(scheme: str) -> Weights:
