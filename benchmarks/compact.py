@@ -18,7 +18,6 @@ import numpy as np
 
 from benchmarks.accuracy import COLUMNS, with_blocks
 from stdsearch import Archive
-from stdsearch.arrays import Floats
 from stdsearch.evaluation import evaluate
 from stdsearch.formats import read_terms
 from stdsearch.models import Model, shipped_model
@@ -27,8 +26,9 @@ from stdsearch.network.segment import SEGMENT_BINS, Segment, cut
 from stdsearch.search.options import Options
 from stdsearch.selection.arcs import kept_by_worth
 from stdsearch.selection.compacting import arcs_in, compacted
-from stdsearch.stores.opensearch.tokens import segment_tokens
+from stdsearch.stores.cluster.tokens import segment_tokens
 from stdsearch.stores.protocol import Update
+from stdsearch.support.arrays import Floats
 from stdsearch.training.corpus import Corpus
 from stdsearch.training.selecting import thresholds_for
 from stdsearch.training.unknown_words import Labelled, label, vocabulary_of

@@ -1,6 +1,6 @@
 """The public object."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from operator import methodcaller
@@ -21,18 +21,21 @@ from stdsearch.errors import StoreError, UsageError
 from stdsearch.indexing import rebuilding
 from stdsearch.indexing.batches import Input, Runner, Work, in_batches, pages
 from stdsearch.indexing.folders import gather
+from stdsearch.indexing.indexer import index_batch
 from stdsearch.indexing.local import LocalCores
 from stdsearch.indexing.report import Report
 from stdsearch.models import Model, shipped_model
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.query.filters import Day, Filters, OneOrMore
+from stdsearch.query.spoken import Query
 from stdsearch.search.hits import Hits
 from stdsearch.search.options import DEFAULT_LIMIT, Method, Options
 from stdsearch.search.searcher import Searcher
 from stdsearch.selection.doubts import Doubt, DoubtfulWord, Tally, doubts_in
 from stdsearch.stores import open_store
+from stdsearch.stores.address import parse_address
 from stdsearch.stores.connection import Connection
-from stdsearch.stores.filters import Day, Filters, OneOrMore
 from stdsearch.stores.protocol import Entry, Status, Store, Stored
 from stdsearch.transcript import Kind, Metadata, Recording, Term
 from stdsearch.watching.following import catch_up
@@ -58,10 +61,11 @@ class Archive:
         create: bool = True,
         models: Iterable[Location | Model] = (),
     ) -> None:
-        self._address, self._connection = str(store), connection
+        self.address = parse_address(store)
+        self._given, self._connection = str(store), connection
         loaded = [model if isinstance(model, Model) else Model.load(Path(model)) for model in models]
         self._models = {model.language: model for model in loaded}
-        self.store = open_store(store, connection, create=create)
+        self.store = open_store(self.address, connection, create=create)
         self.watchlists = Watchlists(self.store)
         self._searcher = Searcher(self.store, self._model)
 
@@ -92,7 +96,7 @@ class Archive:
         folders, indices = sources_from(sources)
         fields, units = metadata_from(metadata), kinds_from(kinds or {}, [*folders, *indices])
         if lexicon is not None:
-            self.store.save_lexicon(self.store.settings().lexicon.overlaid(terms_from(lexicon)))
+            self.add_pronunciations(lexicon)
         bridged = (item for index in indices for item in index.gather(self._connection, only))
         found = gather(folders, fields, self.store, only, bridged)
         inputs = (
@@ -101,10 +105,29 @@ class Archive:
             else item
             for item in found
         )
-        report = self._run(runner, processes, progress)(in_batches(inputs, self.store), self._address)
+        return self.add(inputs, processes=processes, runner=runner, progress=progress)
+
+    def add(
+        self,
+        inputs: Iterable[Input | Report],
+        *,
+        processes: int | None = 1,
+        runner: Runner | None = None,
+        progress: Progress | None = None,
+    ) -> Report:
+        """Index what is already in memory, as `index` does with files. Searches see it on return."""
+        report = self._run(runner, processes, progress)(in_batches(inputs, self.store), self._given)
+        self.publish()
+        return report
+
+    def index_batch(self, batch: Sequence[Input]) -> Report:
+        """A `Runner`'s unit of work. Harmless to repeat."""
+        return index_batch(self.store, batch)
+
+    def publish(self) -> None:
+        """Return once searches and watchlists have seen all that was written."""
         self.store.publish()
         catch_up(self.store)
-        return report
 
     def reindex(
         self,
@@ -191,6 +214,31 @@ class Archive:
         """A recording with all its transcripts."""
         stored = self.store.read([name]).get(name)
         return stored.recording() if stored else None
+
+    def entries(self, names: Collection[str]) -> dict[str, Entry]:
+        """What is known about those of the recordings that are stored."""
+        return self.store.entries(names)
+
+    def stored(self, names: Collection[str]) -> dict[str, Stored]:
+        """The same, with their transcripts."""
+        return self.store.read(names)
+
+    def languages(self) -> list[str]:
+        """The codes of the languages that the recordings are in."""
+        return list(self.store.languages())
+
+    def lexicon(self) -> Lexicon:
+        """The pronunciations that the store keeps."""
+        return self.store.settings().lexicon
+
+    def add_pronunciations(self, lexicon: Pronunciations) -> None:
+        """Keep these in the store, in place of any that it had for the same words."""
+        self.store.save_lexicon(self.lexicon().overlaid(terms_from(lexicon)))
+
+    def pronounce(self, term: Term) -> dict[str, list[str]]:
+        """The ways in which a search says the term, by language, likeliest first."""
+        queries = (Query.of(term, language_for(code), self.lexicon()) for code in self.languages())
+        return {it.language.code: [*map(it.language.spell_out, it.variants)] for it in queries if it.variants}
 
     def doubts(self, stored: Stored) -> list[Doubt]:
         """The stretches of a recording that were probably misrecognised."""

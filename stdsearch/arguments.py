@@ -10,7 +10,7 @@ from stdsearch.errors import UsageError
 from stdsearch.formats import Source, read_lexicon, read_metadata
 from stdsearch.indexing.bridge import IndexSource
 from stdsearch.phonetics import check_pronunciation
-from stdsearch.stores.filters import milliseconds
+from stdsearch.query.filters import milliseconds
 from stdsearch.transcript import Kind, Metadata, Term
 
 Location: TypeAlias = str | Path

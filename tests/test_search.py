@@ -7,7 +7,7 @@ import pytest
 from stdsearch import Archive
 from stdsearch.errors import UsageError
 from stdsearch.search.options import Options
-from stdsearch.stores.opensearch import store as opensearch_store
+from stdsearch.stores.cluster import store as opensearch_store
 from tests.samples import CORRECT, JAPANESE, MISSPELLED, UNRELATED, places, srt, write, write_words
 
 FIELDS = {

@@ -15,7 +15,7 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 SCRIPT = """
 import json, sys
 import stdsearch
-from stdsearch.stores.opensearch.indices import shipped_mapping
+from stdsearch.stores.cluster.indices import shipped_mapping
 
 with stdsearch.Archive("a.db") as archive:
     archive.index("asr")

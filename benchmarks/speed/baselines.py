@@ -8,13 +8,13 @@ import numba
 import numpy as np
 
 from benchmarks.speed.figures import Timing, spread
-from stdsearch.arrays import Bits, Bytes
-from stdsearch.matching.query import Query, phonemes_of, unflagged
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.language import PHONEME_MASK
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.stores.filters import Filters
+from stdsearch.query.filters import Filters
+from stdsearch.query.spoken import Query, phonemes_of, unflagged
 from stdsearch.stores.protocol import Store
+from stdsearch.support.arrays import Bits, Bytes
 from stdsearch.transcript import Term
 
 _PATTERNS = 21

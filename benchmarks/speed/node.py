@@ -12,9 +12,9 @@ from opensearchpy import OpenSearch
 from benchmarks.accuracy import PROCESSES
 from benchmarks.speed.figures import Timing, spread
 from stdsearch import Archive
-from stdsearch.stores.filters import Filters
-from stdsearch.stores.opensearch.cluster import Action
-from stdsearch.stores.opensearch.documents import Manifest, key_of, segment_writes
+from stdsearch.query.filters import Filters
+from stdsearch.stores.cluster.client import Action
+from stdsearch.stores.cluster.documents import Manifest, key_of, segment_writes
 from stdsearch.stores.protocol import Store, Update
 
 _SAMPLE_HOURS = 100

@@ -81,11 +81,11 @@ def search(
 
     Quote a term of several words. Give its pronunciation after a bar: 'Siobhan|shuh-VAWN', '東海林|しょうじ'.
     """
-    from stdsearch.compiled import do_without_blas
     from stdsearch.formats import read_lexicon
     from stdsearch.formats.nist import Keyword
     from stdsearch.formats.terms import read_keywords
-    from stdsearch.stores.filters import Filters
+    from stdsearch.query.filters import Filters
+    from stdsearch.support.compiled import do_without_blas
 
     keywords = [Keyword.of(Term.parse(text)) for text in typed]
     keywords += read_keywords(terms_file) if terms_file else []

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.arrays import Flags, Floats
 from stdsearch.evaluation.truth import Occurrence
+from stdsearch.support.arrays import Flags, Floats
 
 TOLERANCE = 1.0
 """Seconds by which a hit's midpoint may lie outside an occurrence."""

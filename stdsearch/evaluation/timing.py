@@ -9,11 +9,11 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from stdsearch.archive import Archive
-from stdsearch.arrays import Floats
 from stdsearch.errors import InputError
 from stdsearch.evaluation.truth import JAPANESE, read_references
 from stdsearch.formats import Source
 from stdsearch.phonetics.spelling import spelling_tokens
+from stdsearch.support.arrays import Floats
 from stdsearch.transcript import Transcript, Word
 
 _LEAST_AGREEMENT = 0.1  # Below this share of tokens, two transcripts are of different speech.

@@ -19,12 +19,12 @@ from stdsearch.formats.tokens import tokens
 from stdsearch.formats.words import spread
 from stdsearch.indexing.batches import Input
 from stdsearch.indexing.report import Failure, Report
+from stdsearch.stores.address import ClusterAddress
 from stdsearch.stores.connection import Connection
 from stdsearch.transcript import DOCUMENTS, Transcript, Word
 
 if TYPE_CHECKING:
-    from stdsearch.stores.opensearch.cluster import Cluster
-    from stdsearch.stores.opensearch.indices import Address
+    from stdsearch.stores.cluster.client import Cluster
 
 Json = dict[str, Any]
 _SECONDS_PER_LETTER = 0.07  # For a document with a start and no end.
@@ -53,10 +53,9 @@ class IndexSource:
     def gather(
         self, connection: Connection | None, only: Collection[str] | None = None
     ) -> Iterator[Input | Report]:
-        from stdsearch.stores.opensearch.cluster import Cluster
-        from stdsearch.stores.opensearch.indices import Address
+        from stdsearch.stores.cluster.client import Cluster
 
-        address = Address.parse(self.url)
+        address = ClusterAddress.parse(self.url)
         with (
             closing(Cluster(address.url, connection or Connection.from_environment())) as cluster,
             closing(cluster.scroll(address.name, self._request(cluster, address))) as pages,
@@ -71,18 +70,17 @@ class IndexSource:
 
     @property
     def recognizer(self) -> str:
-        from stdsearch.stores.opensearch.indices import Address
 
-        return self.name or Address.parse(self.url).name
+        return self.name or ClusterAddress.parse(self.url).name
 
     @property
     def _date_field(self) -> str | None:
         """A kept field called "date" is the recording's date too, so filters must be able to read it."""
         return self.date or ("date" if "date" in self.keep else None)
 
-    def _request(self, cluster: "Cluster", address: "Address") -> Json:
+    def _request(self, cluster: "Cluster", address: ClusterAddress) -> Json:
         """Also checks that the fields exist, since a misspelled one would index nothing in silence."""
-        from stdsearch.stores.opensearch.cluster import MissingError
+        from stdsearch.stores.cluster.client import MissingError
 
         try:
             known = cluster.request("GET", f"/{address.name}/_field_caps", fields="*")["fields"]
@@ -105,7 +103,7 @@ class IndexSource:
             request["fields"] = [{"field": self._date_field, "format": "strict_date_optional_time"}]
         return request
 
-    def _sort_field(self, address: "Address", known: Json) -> str:
+    def _sort_field(self, address: ClusterAddress, known: Json) -> str:
         if self.id in (None, "_id"):
             return "_doc"
         for name in (f"{self.id}.keyword", str(self.id)):
@@ -130,7 +128,7 @@ class IndexSource:
                 )
             yield from recordings.items()
 
-    def _input(self, address: "Address", recording: str, documents: list[Json]) -> Input | Report:
+    def _input(self, address: ClusterAddress, recording: str, documents: list[Json]) -> Input | Report:
         if all(_value(document, self.text) is None for document in documents):
             warning = f'{address.shown}, recording "{recording}": there is no "{self.text}" (passed over)'
             return Report(inputs=1, warnings=(warning,))

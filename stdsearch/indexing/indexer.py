@@ -9,18 +9,18 @@ from stdsearch.errors import InputError, LanguageError, UnavailableError
 from stdsearch.indexing.batches import Copy, Input
 from stdsearch.indexing.changes import Change, read_changes
 from stdsearch.indexing.report import Failure, Report
-from stdsearch.matching.scan import columns_of
 from stdsearch.models import shipped_model
 from stdsearch.network.building import build_segments
 from stdsearch.network.segment import Segment
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.detection import detect_language
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.retrying import WRITE_PATIENCE, retrying
 from stdsearch.selection.compacting import arcs_in, build_compact_segments
 from stdsearch.selection.selector import Selector
+from stdsearch.stores.embedded.scan import columns_of
 from stdsearch.stores.packing import pack
 from stdsearch.stores.protocol import Entry, Origin, Store, Stored, Update, new_revision
+from stdsearch.support.retrying import WRITE_PATIENCE, retrying
 from stdsearch.transcript import Recording, Transcript, Word
 from stdsearch.watching.following import catch_up, write_watched
 

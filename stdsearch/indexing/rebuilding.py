@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 
 from stdsearch.errors import StoreError, UsageError
 from stdsearch.indexing.batches import BATCH_INPUTS, Copy, Input, Work, in_batches, pages
 from stdsearch.indexing.report import Report
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.query.filters import Filters
 from stdsearch.stores import open_store
+from stdsearch.stores.address import parse_address
 from stdsearch.stores.connection import Connection
-from stdsearch.stores.filters import Filters
 from stdsearch.stores.protocol import Store
 from stdsearch.watching.following import catch_up
 from stdsearch.watching.watchlists import Watchlists
@@ -25,7 +25,7 @@ def copy(
 ) -> Report:
     """Add every recording and watchlist to another store, joining any that it already has."""
     with closing(open_store(address, connection)) as target:
-        if _place(target) == _place(source):
+        if parse_address(target.address).is_same(parse_address(source.address)):
             raise UsageError(f"{target.address} is the store itself. To rebuild it, leave out --to.")
         words = source.settings().lexicon if lexicon is None else lexicon
         target.save_lexicon(target.settings().lexicon.overlaid(words))
@@ -89,10 +89,6 @@ def _carry_watchlists(source: Store, target: Store) -> Report:
         else:
             warnings.append(f'{target.address} has another watchlist "{watchlist.name}", and keeps it.')
     return Report(warnings=tuple(warnings))
-
-
-def _place(store: Store) -> str | Path:
-    return store.address.rstrip("/") if "://" in store.address else Path(store.address).resolve()
 
 
 def _copies(source: Store, target: Store, *, overwrites: bool) -> Iterator[Input | Report]:

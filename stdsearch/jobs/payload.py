@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from stdsearch.compression import compress, decompress
 from stdsearch.formats import TranscriptFile
 from stdsearch.formats.files import Companions
 from stdsearch.indexing.batches import Copy, Input
 from stdsearch.indexing.report import Failure, Report
 from stdsearch.selection.selector import Selector
 from stdsearch.stores.protocol import Entry, Stored
+from stdsearch.support.compression import compress, decompress
 from stdsearch.transcript import Kind
 
 

@@ -16,8 +16,8 @@ from stdsearch.jobs.broker import TASK, Broker, JobKind
 from stdsearch.jobs.ledger import Ledger
 from stdsearch.jobs.payload import Task
 from stdsearch.stores import open_store
+from stdsearch.stores.address import ClusterAddress
 from stdsearch.stores.connection import Connection
-from stdsearch.stores.opensearch.indices import Address
 from stdsearch.stores.protocol import Store
 
 Handler: TypeAlias = Callable[[Task, Store | None], Report]
@@ -43,7 +43,7 @@ class Worker:
         from celery.signals import worker_process_init
 
         if self.cluster:
-            Address.parse(self.cluster)
+            ClusterAddress.parse(self.cluster)
         warm_up()  # Before the fork, so that it is done once.
 
         @self.broker.app.task(name=TASK, shared=False)
@@ -130,7 +130,7 @@ class Worker:
 
     def _open(self, address: str) -> Store:
         if self.cluster and "://" in address:
-            address = Address.parse(self.cluster).of(Address.parse(address).name)
+            address = ClusterAddress.parse(self.cluster).of(ClusterAddress.parse(address).name)
         return open_store(address, self.connection, create=False)
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stdsearch.arrays import Ints
 from stdsearch.lm.ngrams import BREAK
 from stdsearch.lm.wording import EnglishWording, Entry, JapaneseWording, english_ways
 from stdsearch.phonetics.language import Language, Sounds
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.support.arrays import Ints
 
 __all__ = ["Corpus", "Entry"]
 

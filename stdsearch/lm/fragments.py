@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from stdsearch.arrays import Ints
 from stdsearch.lm.ngrams import BREAK
+from stdsearch.support.arrays import Ints
 
 Pair = tuple[int, int]
 

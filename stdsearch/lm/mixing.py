@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
 from stdsearch.lm.ngrams import BEGIN, NEVER, Level, NGrams
+from stdsearch.support.arrays import Floats, Ints
 
 # Less probability than this is the rounding of an ARPA file.
 _NOTHING = 1e-7

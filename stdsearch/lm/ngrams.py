@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
+from stdsearch.support.arrays import Floats, Ints
 
 BEGIN, END, UNKNOWN = MARKS = ("<s>", "</s>", "<unk>")
 NEVER = -99.0

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from stdsearch.arrays import Floats, Ints
 from stdsearch.errors import InputError
 from stdsearch.formats.files import printable
 from stdsearch.lm.ngrams import Level, NGrams
+from stdsearch.support.arrays import Floats, Ints
 
 _HEADER = b"Trie Language Model\x03"
 _LOG_UNIT = math.log10(1.0001)

@@ -9,11 +9,11 @@ from itertools import chain
 
 import numpy as np
 
-from stdsearch.arrays import Ints
 from stdsearch.lm.corpus import Corpus
 from stdsearch.lm.fragments import Merger, Pair
 from stdsearch.lm.ngrams import BREAK, Text
 from stdsearch.phonetics.language import PHONEME_MASK, Language, Sounds
+from stdsearch.support.arrays import Ints
 from stdsearch.transcript import Kind, is_subword
 
 RARE = 2

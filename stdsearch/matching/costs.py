@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from stdsearch.arrays import Floats
 from stdsearch.network.transition import Network
 from stdsearch.phonetics.language import PHONEME_MASK, Language
+from stdsearch.support.arrays import Floats
 
 _SYMBOLS = PHONEME_MASK + 1
 # Recognisers mostly disagree on common words, and names go wrong more freely than those do. So the costs

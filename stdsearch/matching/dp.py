@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
-from stdsearch.compiled import kernel
-from stdsearch.matching.arcs import Arcs, Unit
 from stdsearch.matching.costs import Costs
-from stdsearch.matching.query import phonemes_of
 from stdsearch.matching.syllables import syllable_distances, syllables_of
+from stdsearch.network.arcs import Arcs, Unit
 from stdsearch.phonetics.language import Sounds
+from stdsearch.query.spoken import phonemes_of
+from stdsearch.support.arrays import Floats, Ints
+from stdsearch.support.compiled import kernel
 
 # A cell is one integer, its cost above the bin where its path began, so that `min` carries both.
 _START_BITS = 20

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
-from stdsearch.compiled import kernel
 from stdsearch.phonetics.language import PHONEME_MASK, SYLLABLE_START, Sounds
+from stdsearch.support.arrays import Floats, Ints
+from stdsearch.support.compiled import kernel
 
 
 def syllables_of(sounds: Sounds) -> Ints:

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
-from stdsearch.compiled import kernel
-from stdsearch.matching.arcs import Arcs
 from stdsearch.matching.syllables import syllable_distance, syllable_distances
 from stdsearch.matching.trigrams import Lattice
+from stdsearch.network.arcs import Arcs
 from stdsearch.phonetics.language import PHONEME_MASK, Language
+from stdsearch.support.arrays import Floats, Ints
+from stdsearch.support.compiled import kernel
 
 N_BEST = 5
 

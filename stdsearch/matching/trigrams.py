@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.arrays import Flags, Floats, Ints
-from stdsearch.compiled import kernel
+from stdsearch.support.arrays import Flags, Floats, Ints
+from stdsearch.support.compiled import kernel
 
 ONE_DELETION_FROM, TWO_DELETIONS_FROM = 4, 7
 ONE_MISSING_FROM = 4

@@ -5,21 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stdsearch.arrays import Flags, Ints
-from stdsearch.compiled import kernel
-from stdsearch.matching.arcs import Unit, arcs_of
 from stdsearch.matching.costs import Costs
 from stdsearch.matching.dp import match
-from stdsearch.matching.query import Query
 from stdsearch.matching.written import find_written
+from stdsearch.network.arcs import Unit, arcs_of
 from stdsearch.network.encoding import SegmentBatch, lay_out
 from stdsearch.network.segment import OVERLAP_BINS, join
+from stdsearch.query.spoken import Query
+from stdsearch.support.arrays import Flags, Ints
+from stdsearch.support.compiled import kernel
 
 CEILING = 0.6
 """The highest cost per phoneme that still counts as a detection."""
 _LATER_VARIANT = 0.1  # What a less likely pronunciation adds to a match's total cost.
 
-DETECTION = np.dtype(
+PLACE = np.dtype(
     [
         ("segment", np.int64),
         ("first", np.int64),
@@ -35,8 +35,8 @@ DETECTION = np.dtype(
 
 
 @dataclass(frozen=True, slots=True)
-class Detections:
-    """A `table` of DETECTION records, the cheapest first, and the segments that they point into."""
+class Places:
+    """A `table` of PLACE records, the cheapest first, and the segments that they point into."""
 
     query: Query
     batch: SegmentBatch
@@ -46,23 +46,23 @@ class Detections:
         return len(self.table)
 
     @classmethod
-    def none(cls, query: Query) -> "Detections":
-        return cls(query, SegmentBatch([]), np.zeros(0, DETECTION))
+    def none(cls, query: Query) -> "Places":
+        return cls(query, SegmentBatch([]), np.zeros(0, PLACE))
 
     @property
     def is_written(self) -> Flags:
         """Where some recogniser's best path holds the term itself."""
         return self.table["rank"] == 0
 
-    def best(self, count: int) -> "Detections":
+    def best(self, count: int) -> "Places":
         """The first `count`, taking those where the term is written before the others."""
         chosen = np.sort(np.argsort(~self.is_written, kind="stable")[:count])
-        return Detections(self.query, self.batch, self.table.take(chosen))
+        return Places(self.query, self.batch, self.table.take(chosen))
 
-    def only(self, chosen: Flags) -> "Detections":
-        return Detections(self.query, self.batch, self.table.compress(chosen))
+    def only(self, chosen: Flags) -> "Places":
+        return Places(self.query, self.batch, self.table.compress(chosen))
 
-    def merged(self, other: "Detections") -> "Detections":
+    def merged(self, other: "Places") -> "Places":
         """With detections from other tracks, and without the segments that hold none."""
         laid_out: list[bytes] = []
         tables = []
@@ -72,10 +72,10 @@ class Detections:
             table["segment"] = places + len(laid_out)
             laid_out += [part.batch.laid_out(index) for index in used]
             tables.append(table)
-        return Detections(self.query, SegmentBatch(laid_out), _cheapest_first(np.concatenate(tables)))
+        return Places(self.query, SegmentBatch(laid_out), _cheapest_first(np.concatenate(tables)))
 
 
-def verify(query: Query, batch: SegmentBatch, costs: Costs, unit: Unit = Unit.PHONEME) -> Detections:
+def verify(query: Query, batch: SegmentBatch, costs: Costs, unit: Unit = Unit.PHONEME) -> Places:
     """Every occurrence in the batch, by sound or as written."""
     batch = long_enough(query, batch)
     parts = [written_records(query, batch, costs)]
@@ -85,7 +85,7 @@ def verify(query: Query, batch: SegmentBatch, costs: Costs, unit: Unit = Unit.PH
         parts += _by_sound(query, batch, np.flatnonzero(batch.by_syllable), costs, Unit.SYLLABLE)
     else:
         parts += _by_sound(query, batch, np.arange(len(batch)), costs, unit)
-    return Detections(query, batch, one_per_place(_joined(parts), batch))
+    return Places(query, batch, one_per_place(_joined(parts), batch))
 
 
 def _by_sound(
@@ -105,7 +105,7 @@ def long_enough(query: Query, batch: SegmentBatch) -> SegmentBatch:
 
 
 def written_records(query: Query, batch: SegmentBatch, costs: Costs) -> np.ndarray:
-    """A DETECTION record for each row and place that holds the term itself."""
+    """A PLACE record for each row and place that holds the term itself."""
     found = find_written(query, batch)
     ranks = batch.data[batch.layout[found.segments, 0] + found.rows]
     cost = costs.few_votes * (1 - found.votes) ** 2 + ~found.is_whole * costs.inside_word * 0.25
@@ -122,7 +122,7 @@ def written_records(query: Query, batch: SegmentBatch, costs: Costs) -> np.ndarr
 
 
 def records(segments: Ints, firsts: Ints, stops: Ints, **fields: object) -> np.ndarray:
-    table = np.zeros(len(segments), DETECTION)
+    table = np.zeros(len(segments), PLACE)
     for name, values in {"segment": segments, "first": firsts, "stop": stops, **fields}.items():
         table[name] = values
     return table
@@ -172,7 +172,7 @@ def one_per_place(table: np.ndarray, batch: SegmentBatch) -> np.ndarray:
 
 def _joined(tables: list[np.ndarray]) -> np.ndarray:
     """As plain bytes: NumPy is slow to compare and copy records field by field."""
-    return np.concatenate([table.view(np.uint8) for table in tables]).view(DETECTION)
+    return np.concatenate([table.view(np.uint8) for table in tables]).view(PLACE)
 
 
 def _cheapest_first(table: np.ndarray) -> np.ndarray:

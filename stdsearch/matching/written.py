@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Flags, Floats, Ints
-from stdsearch.compiled import kernel
-from stdsearch.matching.query import Query
 from stdsearch.network.encoding import WORD_END, SegmentBatch, open_segment
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.votes import cell_votes
 from stdsearch.phonetics.spelling import fold, spelling_pattern
+from stdsearch.query.spoken import Query
+from stdsearch.support.arrays import Bytes, Flags, Floats, Ints
+from stdsearch.support.compiled import kernel
 
 
 class Writings(NamedTuple):

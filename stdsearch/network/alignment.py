@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stdsearch.arrays import Bits, Bytes, Flags, Floats, Ints
-from stdsearch.compiled import kernel
 from stdsearch.phonetics.language import PHONEME_MASK
+from stdsearch.support.arrays import Bits, Bytes, Flags, Floats, Ints
+from stdsearch.support.compiled import kernel
 
 UNALIGNED = -1
 

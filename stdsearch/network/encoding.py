@@ -14,10 +14,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Ints
-from stdsearch.compiled import kernel
-from stdsearch.compression import compress, decompress
 from stdsearch.network.segment import Segment, Track
+from stdsearch.support.arrays import Bytes, Ints
+from stdsearch.support.compiled import kernel
+from stdsearch.support.compression import compress, decompress
 
 WORD_END = "\x1f"
 _LAYOUT_MARKS = str.maketrans({WORD_END: " ", "\n": " "})

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Floats
 from stdsearch.phonetics.language import Language
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.support.arrays import Bytes, Floats
 from stdsearch.transcript import Alternative, Transcript, Word
 
 WORD_START = 0x80

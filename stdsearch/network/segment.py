@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Ints
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.transition import Network
+from stdsearch.support.arrays import Bytes, Ints
 
 SEGMENT_BINS = 320
 OVERLAP_BINS = 48

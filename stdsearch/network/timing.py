@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Flags, Floats
-from stdsearch.compiled import kernel
 from stdsearch.network.alignment import FREE_DRIFT
 from stdsearch.network.hypothesis import WORD_START, Hypothesis
+from stdsearch.support.arrays import Bytes, Flags, Floats
+from stdsearch.support.compiled import kernel
 
 _SLOWEST_PHONEME = 0.12  # seconds
 _FEWEST_SHARED = 30  # bins that it takes to tell a shifted clock

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Flags, Floats, Ints
 from stdsearch.network.alignment import UNALIGNED, Side, align, on_the_same_clock, without_chance_pairs
 from stdsearch.network.hypothesis import Hypothesis
 from stdsearch.network.timing import bin_speakers, bin_times
 from stdsearch.phonetics.language import PHONEME_MASK, Language
+from stdsearch.support.arrays import Bytes, Flags, Floats, Ints
 
 
 @dataclass(frozen=True, slots=True)

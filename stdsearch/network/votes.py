@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Floats
-from stdsearch.compiled import kernel
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.segment import FULL, Segment
 from stdsearch.phonetics.language import PHONEME_MASK
+from stdsearch.support.arrays import Bytes, Floats
+from stdsearch.support.compiled import kernel
 
 
 @kernel

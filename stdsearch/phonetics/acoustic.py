@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from stdsearch.arrays import Floats
 from stdsearch.errors import InputError
 from stdsearch.phonetics.language import PHONEME_MASK, Language
 from stdsearch.phonetics.sphinx import Gaussians, read_acoustic_model
+from stdsearch.support.arrays import Floats
 
 # Raw distances span two orders of magnitude. The root brings them to the range of the learned costs,
 # so that the same weights and threshold serve both.

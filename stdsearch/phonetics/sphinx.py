@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
 from stdsearch.errors import InputError
+from stdsearch.support.arrays import Floats, Ints
 
 _Parsed = TypeVar("_Parsed")
 _VARIANCE_FLOOR = 1e-4

@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Floats, Ints
-from stdsearch.compiled import kernel
 from stdsearch.matching.costs import Costs
-from stdsearch.matching.verification import Detections
+from stdsearch.matching.verification import Places
 from stdsearch.network.encoding import open_segment
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.votes import cell_votes
 from stdsearch.phonetics.language import PHONEME_MASK, SYLLABLE_START
+from stdsearch.phonetics.lettering import name_likeness
 from stdsearch.rerank.fits import Variants, words_over
 from stdsearch.rerank.sounds import paired
-from stdsearch.rerank.vocabulary import name_likeness
+from stdsearch.support.arrays import Bytes, Floats, Ints
+from stdsearch.support.compiled import kernel
 
 COST_WIDTH = 0.20
 _KEYWORD = np.dtype(
@@ -49,7 +49,7 @@ class Competition(NamedTuple):
     is_longest: Floats
 
 
-def competition(detections: Detections, variants: Variants, costs: Costs) -> Competition:
+def competition(detections: Places, variants: Variants, costs: Costs) -> Competition:
     query, batch, table = detections.query, detections.batch, detections.table
     places = np.column_stack([table["first"], table["stop"], table["variant"]])
     rivals, counts, least, distances = _compete(

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.arrays import Floats
-from stdsearch.matching.verification import Detections
+from stdsearch.matching.verification import Places
+from stdsearch.support.arrays import Floats
 
 _NEAR = 0.05
 _FAR = 0.3  # A gap tells no more beyond this, and in a few seconds of audio every gap is wide.
@@ -28,7 +28,7 @@ class Crowd(NamedTuple):
     best_in_recording: Floats
 
 
-def crowd(detections: Detections, heard: list[str]) -> Crowd:
+def crowd(detections: Places, heard: list[str]) -> Crowd:
     """`heard` is what was written at each detection. They come cheapest first."""
     table = detections.table
     costs, tracks, written = table["cost"], detections.batch.tracks[table["segment"]], table["written"]

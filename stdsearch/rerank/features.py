@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.arrays import Flags, Floats
 from stdsearch.matching.costs import Costs
-from stdsearch.matching.verification import Detections
+from stdsearch.matching.verification import Places
 from stdsearch.rerank.competitors import Competition, competition
 from stdsearch.rerank.crowd import Crowd, crowd
 from stdsearch.rerank.fits import Variants, fit_rows
 from stdsearch.rerank.sounds import Agreement, Edits, agreement, edits_made
 from stdsearch.rerank.words import Wording, wording
+from stdsearch.support.arrays import Flags, Floats
 
 _RUNNERS_UP = 16
 
@@ -31,7 +31,7 @@ GROUPS = (Basics, Competition, Agreement, Edits, Wording, Crowd)
 FEATURES = tuple(name for group in GROUPS for name in group._fields)
 
 
-def shortlist(detections: Detections) -> Flags:
+def shortlist(detections: Places) -> Flags:
     """The detections worth describing: those written, those close by sound, and the best of the rest."""
     table = detections.table
     is_close = table["cost"] <= np.clip(0.025 * (len(detections.query.variants[0]) - 3), 0.08, 0.3)
@@ -39,7 +39,7 @@ def shortlist(detections: Detections) -> Flags:
     return is_sure | (np.cumsum(~is_sure) <= _RUNNERS_UP)
 
 
-def features(detections: Detections, costs: Costs) -> Floats:
+def features(detections: Places, costs: Costs) -> Floats:
     """(D, F), in the order of FEATURES, for at least one detection of a term that has a pronunciation."""
     variants = Variants.of(detections.query)
     fits = fit_rows(detections, variants, costs.edits)
@@ -56,7 +56,7 @@ def features(detections: Detections, costs: Costs) -> Floats:
     )
 
 
-def _basics(detections: Detections, variants: Variants) -> Basics:
+def _basics(detections: Places, variants: Variants) -> Basics:
     table = detections.table
     lengths = variants.lengths[table["variant"]]
     return Basics(

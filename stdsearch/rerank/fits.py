@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Floats, Ints
-from stdsearch.compiled import kernel
-from stdsearch.matching.query import Query, phonemes_of
-from stdsearch.matching.verification import Detections
+from stdsearch.matching.verification import Places
 from stdsearch.network.encoding import open_segment
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.segment import FULL, UNKNOWN
 from stdsearch.phonetics.language import PHONEME_MASK
+from stdsearch.query.spoken import Query, phonemes_of
+from stdsearch.support.arrays import Bytes, Floats, Ints
+from stdsearch.support.compiled import kernel
 
 
 class Variants(NamedTuple):
@@ -52,7 +52,7 @@ class Fits(NamedTuple):
         return np.where(self.votes > 0, self.costs, np.inf).argmin(axis=1)
 
 
-def fit_rows(detections: Detections, variants: Variants, edits: Floats) -> Fits:
+def fit_rows(detections: Places, variants: Variants, edits: Floats) -> Fits:
     batch, table = detections.batch, detections.table
     spans = np.column_stack([table["first"], table["stop"]])
     return Fits(*_fit_rows(batch.data, batch.layout[table["segment"]], spans, variants, edits))

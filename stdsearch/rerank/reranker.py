@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from stdsearch.arrays import Flags, Floats
 from stdsearch.matching.costs import Costs
-from stdsearch.matching.verification import Detections
+from stdsearch.matching.verification import Places
 from stdsearch.rerank.features import FEATURES, features, shortlist
 from stdsearch.rerank.svm import Svm
+from stdsearch.support.arrays import Flags, Floats
 
 FLOOR = 0.001
-"""Detections that miss the shortlist score below this, in the order of their costs."""
+"""Places that miss the shortlist score below this, in the order of their costs."""
 _SIZE_EXPONENT = 0.5
 _SMALLEST_RATIO = 0.1
 _DOUBTFUL_COST = 0.12
@@ -29,7 +29,7 @@ class Reranker:
     threshold: float
     segments: int
 
-    def judge(self, detections: Detections, costs: Costs, segments: int) -> tuple[Floats, Flags]:
+    def judge(self, detections: Places, costs: Costs, segments: int) -> tuple[Floats, Flags]:
         """Score detections from an archive of `segments` segments."""
         table = detections.table
         scores = FLOOR * (1 - table["cost"]).clip(0, 1)
@@ -42,7 +42,7 @@ class Reranker:
             scores = np.maximum(scores, self.threshold * _sounds_the_same(detections))
         return scores, (scores >= self.threshold) | detections.is_written
 
-    def _log_odds(self, detections: Detections, costs: Costs) -> Floats:
+    def _log_odds(self, detections: Places, costs: Costs) -> Floats:
         """A term that had to be taught is not spelled as it sounds, so its respelling is judged too."""
         query, columns = detections.query, [FEATURES.index(name) for name in self.reads]
         texts = [query.text]
@@ -71,7 +71,7 @@ class Reranker:
         return cls(svm, reads, float(stored["threshold"]), max(int(stored["segments"]), 1))
 
 
-def _sounds_the_same(detections: Detections) -> Flags:
+def _sounds_the_same(detections: Places) -> Flags:
     """Whatever the spelling: a lexicon or a recogniser's own reading can part it wholly from the sound."""
     query, table = detections.query, detections.table
     is_telling = np.array([len(sounds) >= _BEYOND_CHANCE for sounds in query.variants])

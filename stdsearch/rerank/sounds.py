@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Flags, Floats, Ints
-from stdsearch.compiled import kernel
-from stdsearch.matching.verification import Detections
+from stdsearch.matching.verification import Places
 from stdsearch.network.encoding import open_segment
 from stdsearch.network.transition import vowel_table
 from stdsearch.phonetics.language import PHONEME_MASK
 from stdsearch.rerank.fits import Fits, Variants
+from stdsearch.support.arrays import Bytes, Flags, Floats, Ints
+from stdsearch.support.compiled import kernel
 
 _STRETCH = 4  # phonemes: about the shortest word that tells two terms apart
 
@@ -44,7 +44,7 @@ class Edits(NamedTuple):
     later_variant: Floats
 
 
-def agreement(detections: Detections, fits: Fits) -> Agreement:
+def agreement(detections: Places, fits: Fits) -> Agreement:
     batch, table = detections.batch, detections.table
     votes = fits.votes / fits.votes.sum(axis=1, keepdims=True).clip(1e-9)
     closest_cost = fits.costs[np.arange(len(table)), fits.closest]
@@ -61,7 +61,7 @@ def agreement(detections: Detections, fits: Fits) -> Agreement:
     )
 
 
-def edits_made(detections: Detections, variants: Variants, fits: Fits, edits: Floats) -> Edits:
+def edits_made(detections: Places, variants: Variants, fits: Fits, edits: Floats) -> Edits:
     batch, table = detections.batch, detections.table
     closest = (np.arange(len(table)), fits.closest)
     firsts, stops, chosen = fits.firsts[closest], fits.stops[closest], fits.variants[closest]

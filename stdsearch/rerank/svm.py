@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from stdsearch.arrays import Floats
-from stdsearch.compiled import kernel
+from stdsearch.support.arrays import Floats
+from stdsearch.support.compiled import kernel
 
 _DIGITS = 5
 

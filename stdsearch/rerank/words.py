@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz.distance import Indel, Prefix
 
-from stdsearch.arrays import Floats
-from stdsearch.matching.verification import Detections
+from stdsearch.matching.verification import Places
 from stdsearch.phonetics.language import Language
+from stdsearch.phonetics.lettering import letters, name_likeness
 from stdsearch.phonetics.spelling import spelling_tokens
 from stdsearch.rerank.fits import Fits
-from stdsearch.rerank.vocabulary import letters, name_likeness
+from stdsearch.support.arrays import Floats
 
 
 class Wording(NamedTuple):
@@ -62,7 +62,7 @@ _OWN = Wording._fields.index("mean_similarity")
 _AVERAGED = [Wording._fields.index(name.removeprefix("mean_")) for name in Wording._fields if "mean_" in name]
 
 
-def wording(detections: Detections, fits: Fits) -> tuple[Wording, list[str]]:
+def wording(detections: Places, fits: Fits) -> tuple[Wording, list[str]]:
     """The features, and the letters that the closest recogniser wrote at each detection."""
     query, batch = detections.query, detections.batch
     votes = fits.votes / fits.votes.sum(axis=1, keepdims=True).clip(1e-9)

@@ -4,20 +4,20 @@ import math
 
 from rapidfuzz.distance import Levenshtein
 
-from stdsearch.matching.query import unflagged
-from stdsearch.matching.verification import Detections
+from stdsearch.matching.verification import Places
 from stdsearch.network.segment import Segment
+from stdsearch.query.spoken import unflagged
 from stdsearch.search.hits import Hit
 
 _CONTEXT_WORDS = 8
 
 
-def speaker_of(detections: Detections, index: int) -> str | None:
+def speaker_of(detections: Places, index: int) -> str | None:
     found = detections.table[index]
     return detections.batch[int(found["segment"])].speaker_at((found["first"] + found["stop"]) // 2)
 
 
-def describe(detections: Detections, index: int, score: float, is_match: bool) -> Hit:
+def describe(detections: Places, index: int, score: float, is_match: bool) -> Hit:
     query, found = detections.query, detections.table[index]
     segment, first, stop = detections.batch[int(found["segment"])], int(found["first"]), int(found["stop"])
     row = int(found["row"])

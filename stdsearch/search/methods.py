@@ -5,24 +5,24 @@ from typing import Protocol
 
 import numpy as np
 
-from stdsearch.arrays import Flags, Floats
-from stdsearch.matching.arcs import Unit
 from stdsearch.matching.costs import Costs
-from stdsearch.matching.query import Query
-from stdsearch.matching.verification import Detections, verify
+from stdsearch.matching.verification import Places, verify
 from stdsearch.models import Model
+from stdsearch.network.arcs import Unit
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.acoustic import acoustic_edits
+from stdsearch.query.spoken import Query
 from stdsearch.search.options import Method, Options
 from stdsearch.search.posterior import PosteriorDetector
 from stdsearch.search.trigram import TrigramDetector
+from stdsearch.support.arrays import Flags, Floats
 
 
 class Detector(Protocol):
-    def detect(self, query: Query, batch: SegmentBatch) -> Detections: ...
+    def detect(self, query: Query, batch: SegmentBatch) -> Places: ...
 
-    def judge(self, detections: Detections) -> tuple[Floats, Flags]:
+    def judge(self, detections: Places) -> tuple[Floats, Flags]:
         """Each detection's score from 0 to 1, and whether it is a match."""
 
 
@@ -33,10 +33,10 @@ class NetworkDetector:
     costs: Costs
     unit: Unit = Unit.PHONEME
 
-    def detect(self, query: Query, batch: SegmentBatch) -> Detections:
+    def detect(self, query: Query, batch: SegmentBatch) -> Places:
         return verify(query, batch, self.costs, self.unit)
 
-    def judge(self, detections: Detections) -> tuple[Floats, Flags]:
+    def judge(self, detections: Places) -> tuple[Floats, Flags]:
         table = detections.table
         costs = table["cost"] if self.costs.is_unit else table["cost"] + 0.03 * ~table["whole"]
         # Chance resemblances thin out as terms get longer, so a longer one may differ more.
@@ -52,10 +52,10 @@ class RerankedDetector:
     model: Model
     segments: int
 
-    def detect(self, query: Query, batch: SegmentBatch) -> Detections:
+    def detect(self, query: Query, batch: SegmentBatch) -> Places:
         return verify(query, batch, self.model.costs)
 
-    def judge(self, detections: Detections) -> tuple[Floats, Flags]:
+    def judge(self, detections: Places) -> tuple[Floats, Flags]:
         return self.model.reranker.judge(detections, self.model.costs, self.segments)
 
 

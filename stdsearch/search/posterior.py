@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stdsearch.arrays import Flags, Floats
 from stdsearch.matching.costs import Costs
-from stdsearch.matching.query import Query
-from stdsearch.matching.verification import Detections, long_enough, one_per_place, written_records
+from stdsearch.matching.verification import Places, long_enough, one_per_place, written_records
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.network.segment import FULL, Segment
+from stdsearch.query.spoken import Query
+from stdsearch.support.arrays import Flags, Floats
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,15 +18,15 @@ class PosteriorDetector:
 
     least: float
 
-    def detect(self, query: Query, batch: SegmentBatch) -> Detections:
+    def detect(self, query: Query, batch: SegmentBatch) -> Places:
         batch = long_enough(query, batch)
         table = written_records(query, batch, Costs.unit())
         table["written"] *= [_sureness(batch[int(record["segment"])], record) for record in table]
         table = one_per_place(table, batch)
         table["cost"] = 1 - table["written"]
-        return Detections(query, batch, table[np.argsort(table["cost"], kind="stable")])
+        return Places(query, batch, table[np.argsort(table["cost"], kind="stable")])
 
-    def judge(self, detections: Detections) -> tuple[Floats, Flags]:
+    def judge(self, detections: Places) -> tuple[Floats, Flags]:
         posteriors = detections.table["written"]
         return posteriors, posteriors >= self.least - 0.5 / FULL  # Stores round them.
 

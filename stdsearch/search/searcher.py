@@ -9,16 +9,16 @@ from functools import partial
 import numpy as np
 
 from stdsearch.errors import UsageError
-from stdsearch.matching.query import Query
-from stdsearch.matching.verification import Detections
+from stdsearch.matching.verification import Places
 from stdsearch.models import Model
 from stdsearch.phonetics import check_pronunciation, language_for
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.query.filters import Filters
+from stdsearch.query.spoken import Query
 from stdsearch.search.describing import describe, speaker_of
 from stdsearch.search.hits import Hit, Hits
 from stdsearch.search.methods import Detector, detector_for
 from stdsearch.search.options import Options
-from stdsearch.stores.filters import Filters
 from stdsearch.stores.protocol import Store
 from stdsearch.transcript import Term
 
@@ -61,11 +61,11 @@ class Searcher:
 
     def _detect(
         self, detector: Detector, filters: Filters, exhaustive: bool, queries: Sequence[Query], count: int
-    ) -> list[Detections]:
+    ) -> list[Places]:
         if not exhaustive:
             batches = self.store.candidates_of_many(queries, filters, count)
             return [detector.detect(*pair).best(count) for pair in zip(queries, batches, strict=True)]
-        best = [Detections.none(query) for query in queries]
+        best = [Places.none(query) for query in queries]
         for batch in self.store.segments(queries[0].language.code, filters):
             best = [it.merged(detector.detect(it.query, batch).best(count)).best(count) for it in best]
         return best
@@ -83,9 +83,9 @@ class Searcher:
 
 
 def _hits(
-    detections: Detections,
+    detections: Places,
     count: int,
-    detect: Callable[[Sequence[Query], int], list[Detections]],
+    detect: Callable[[Sequence[Query], int], list[Places]],
     detector: Detector,
     filters: Filters,
     options: Options,

@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stdsearch.arrays import Flags, Floats
-from stdsearch.matching.arcs import Arcs, Unit, arcs_of
 from stdsearch.matching.costs import Costs
-from stdsearch.matching.query import Query, phonemes_of
 from stdsearch.matching.syllables import syllables_of
 from stdsearch.matching.trigram_distances import Distances, Weights
 from stdsearch.matching.trigrams import Chains, find_chains
-from stdsearch.matching.verification import Detections, long_enough, one_per_place, records, written_records
+from stdsearch.matching.verification import Places, long_enough, one_per_place, records, written_records
+from stdsearch.network.arcs import Arcs, Unit, arcs_of
 from stdsearch.network.encoding import SegmentBatch
+from stdsearch.query.spoken import Query, phonemes_of
+from stdsearch.support.arrays import Flags, Floats
 
 _FEWEST_SYLLABLES = 3
 _BASE_LENGTH, _GROWTH = 4, 0.1  # The threshold grows by a tenth with each further syllable (section 2.3).
@@ -34,7 +34,7 @@ class TrigramDetector:
     costs: Costs
     weights: Weights = field(default_factory=Weights)
 
-    def detect(self, query: Query, batch: SegmentBatch) -> Detections:
+    def detect(self, query: Query, batch: SegmentBatch) -> Places:
         batch = long_enough(query, batch)
         distances = Distances(query.language, self.costs.edits, self.weights)
         collected: dict[Unit, Arcs] = {}
@@ -56,9 +56,9 @@ class TrigramDetector:
             cost = (chains.distances + edges) / leeway + _LATER_VARIANT * bool(variant)
             bins = arcs.firsts[chains.firsts], arcs.stops[chains.stops - 1]
             parts.append(records(chains.segments, *bins, cost=cost, variant=variant, row=-1, rank=-1))
-        return Detections(query, batch, one_per_place(np.concatenate(parts), batch))
+        return Places(query, batch, one_per_place(np.concatenate(parts), batch))
 
-    def judge(self, detections: Detections) -> tuple[Floats, Flags]:
+    def judge(self, detections: Places) -> tuple[Floats, Flags]:
         costs = detections.table["cost"] + _NOT_WRITTEN * ~detections.table["whole"]
         is_near = costs <= _THRESHOLDS[detections.query.language.code]
         return (1 - costs).clip(0, 1), is_near | detections.is_written

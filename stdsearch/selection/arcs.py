@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Flags, Floats, Ints
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.transition import Network
 from stdsearch.selection.slots import Slots
+from stdsearch.support.arrays import Bytes, Flags, Floats, Ints
 
 _LONGEST_SLOT = 40  # bins: in a longer one, words laid over another path would be far from their times
 

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stdsearch.arrays import Flags
-from stdsearch.matching.arcs import Unit, arcs_of
+from stdsearch.network.arcs import Unit, arcs_of
 from stdsearch.network.building import build_networks
 from stdsearch.network.encoding import SegmentBatch, lay_out
 from stdsearch.network.segment import Segment, Track, cut
@@ -16,6 +15,7 @@ from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.selection.arcs import kept_by_kind, kept_by_worth, with_arcs
 from stdsearch.selection.selector import Selector
 from stdsearch.selection.slots import Slots
+from stdsearch.support.arrays import Flags
 from stdsearch.transcript import Kind, Recording
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stdsearch.arrays import Floats
-from stdsearch.compiled import kernel
+from stdsearch.support.arrays import Floats
+from stdsearch.support.compiled import kernel
 
 LABELS = ("IV", "B-OOV", "I-OOV")
 

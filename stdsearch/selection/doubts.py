@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from stdsearch.arrays import Flags
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.language import PHONEME_MASK, Language, Sounds
@@ -16,6 +15,7 @@ from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.selection.compacting import slotted
 from stdsearch.selection.selector import Selector
 from stdsearch.selection.slots import Slots
+from stdsearch.support.arrays import Flags
 from stdsearch.transcript import Recording
 
 _PAUSE_SECONDS = 0.5

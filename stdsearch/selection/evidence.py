@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stdsearch import transcript
-from stdsearch.arrays import Flags, Floats
 from stdsearch.phonetics.language import Language
-from stdsearch.rerank.vocabulary import letters, name_likeness
+from stdsearch.phonetics.lettering import letters, name_likeness
 from stdsearch.selection.slots import Slots
+from stdsearch.support.arrays import Flags, Floats
 
 _WORD = re.compile(r"[\w']+")
 

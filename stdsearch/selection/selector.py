@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from stdsearch.arrays import Flags, Floats
 from stdsearch.phonetics.language import Language
 from stdsearch.selection.crf import LABELS, Crf
 from stdsearch.selection.evidence import NAMES, evidence
 from stdsearch.selection.slots import Slots
+from stdsearch.support.arrays import Flags, Floats
 
 _CLUES = 5
 

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.transition import Network
 from stdsearch.phonetics.language import PHONEME_MASK
+from stdsearch.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,9 +12,9 @@ from pydantic import BaseModel, Field
 from stdsearch.archive import Archive
 from stdsearch.arguments import terms_from
 from stdsearch.errors import UsageError
-from stdsearch.matching.query import MAX_TERM_LENGTH
-from stdsearch.matching.query import Query as SoundQuery
 from stdsearch.phonetics import language_for
+from stdsearch.query.spoken import MAX_TERM_LENGTH
+from stdsearch.query.spoken import Query as SoundQuery
 from stdsearch.search.export import write_csv
 from stdsearch.search.hits import Hits
 from stdsearch.search.options import DEFAULT_LIMIT, Method

@@ -1,26 +1,20 @@
-"""Where segments and transcripts live: one SQLite file, or OpenSearch."""
+"""Where segments and transcripts live: one SQLite file, or a cluster."""
 
-import re
 from pathlib import Path
 
-from stdsearch.errors import UsageError
+from stdsearch.stores.address import Address, ClusterAddress, parse_address
 from stdsearch.stores.connection import Connection
 from stdsearch.stores.protocol import Store
 
-_MISTYPED_URL = re.compile(r"https?:|[^/\\]+:\d+/|[^/\\:]{2,}:.*@", re.IGNORECASE)
 
+def open_store(
+    given: Address | str | Path, connection: Connection | None = None, *, create: bool = True
+) -> Store:
+    address = parse_address(given) if isinstance(given, str | Path) else given
+    if isinstance(address, ClusterAddress):
+        from stdsearch.stores.cluster import ClusterStore
 
-def open_store(address: str | Path, connection: Connection | None = None, *, create: bool = True) -> Store:
-    """Open a file path, or `http(s)://host:port/name`."""
-    if "://" in str(address):
-        from stdsearch.stores.opensearch import OpenSearchStore
-
-        return OpenSearchStore(str(address), connection or Connection.from_environment(), create=create)
-    if _MISTYPED_URL.match(str(address)) and not Path(address).exists():
-        # Not repeated in the message, since it may hold a password.
-        raise UsageError(
-            "The store looks like an address. Write http(s)://host:port/name, or ./FILE for a file."
-        )
+        return ClusterStore(address, connection or Connection.from_environment(), create=create)
     from stdsearch.stores.embedded import EmbeddedStore
 
-    return EmbeddedStore(Path(address), create=create)
+    return EmbeddedStore(address.path, create=create)

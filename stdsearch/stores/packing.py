@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from stdsearch.compression import compress, decompress
+from stdsearch.support.compression import compress, decompress
 from stdsearch.transcript import Alternative, Kind, Transcript, Word
 
 

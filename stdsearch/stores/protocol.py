@@ -8,11 +8,11 @@ from dataclasses import asdict, dataclass
 from typing import Protocol
 
 from stdsearch.errors import StoreError
-from stdsearch.matching.query import Query
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.network.segment import Segment
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.stores.filters import Filters, metadata_labels, milliseconds
+from stdsearch.query.filters import Filters, metadata_labels, milliseconds
+from stdsearch.query.spoken import Query
 from stdsearch.stores.packing import unpack
 from stdsearch.stores.watches import Watches
 from stdsearch.transcript import DOCUMENTS, Metadata, Recording

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stdsearch.arrays import Flags, Floats, Ints
 from stdsearch.evaluation.measures import Judged, pair_up
 from stdsearch.evaluation.truth import Occurrence
 from stdsearch.matching.costs import Costs
-from stdsearch.matching.query import Query
-from stdsearch.matching.verification import Detections, verify
+from stdsearch.matching.verification import Places, verify
 from stdsearch.phonetics.language import Language
+from stdsearch.query.filters import Filters
+from stdsearch.query.spoken import Query
 from stdsearch.rerank.features import FEATURES, features, shortlist
-from stdsearch.stores.filters import Filters
 from stdsearch.stores.protocol import Store
+from stdsearch.support.arrays import Flags, Floats, Ints
 from stdsearch.transcript import Term
 
 _CANDIDATES = 100
@@ -83,7 +83,7 @@ def stable_hash(text: str) -> int:
 
 def _trial(
     lesson: Lesson,
-    found: Detections,
+    found: Places,
     labels: Mapping[str, np.ndarray],
     costs: Costs,
     kept: Flags,
@@ -96,7 +96,7 @@ def _trial(
     )
 
 
-def _place(found: Detections, index: int) -> Occurrence:
+def _place(found: Places, index: int) -> Occurrence:
     record = found.table[index]
     segment = found.batch[int(record["segment"])]
     start, end = segment.seconds(record["first"], record["stop"])

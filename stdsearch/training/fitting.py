@@ -11,8 +11,8 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 from sklearn.svm import LinearSVC
 
-from stdsearch.arrays import Flags, Floats
 from stdsearch.rerank.svm import Kernel, Svm
+from stdsearch.support.arrays import Flags, Floats
 
 SUPPORT_VECTORS = 300
 _LINEAR_SHARE = 0.2

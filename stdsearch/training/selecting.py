@@ -10,11 +10,11 @@ import numpy as np
 import pycrfsuite
 from sklearn.linear_model import LogisticRegression
 
-from stdsearch.arrays import Floats
 from stdsearch.network.segment import SEGMENT_BINS
 from stdsearch.selection.crf import LABELS, Crf
 from stdsearch.selection.evidence import NAMES, evidence
 from stdsearch.selection.selector import Selector, clues
+from stdsearch.support.arrays import Floats
 from stdsearch.training.corpus import Corpus
 from stdsearch.training.unknown_words import Labelled, label, vocabulary_of
 

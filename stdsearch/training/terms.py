@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate, groupby
 
 from stdsearch.phonetics.language import SYLLABLE_START, Language
+from stdsearch.phonetics.lettering import name_likeness
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.phonetics.spelling import spelling_tokens
-from stdsearch.rerank.vocabulary import name_likeness
 from stdsearch.transcript import Transcript
 
 _MOST_WORDS = 4

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from stdsearch.arrays import Bytes, Flags, Floats, Ints
-from stdsearch.matching.query import unflagged
 from stdsearch.network.hypothesis import WORD_START, hypotheses
 from stdsearch.network.segment import Track
 from stdsearch.network.transition import aligned_to
-from stdsearch.rerank.vocabulary import letters
+from stdsearch.phonetics.lettering import letters
+from stdsearch.query.spoken import unflagged
 from stdsearch.selection.compacting import slotted
 from stdsearch.selection.slots import Slots
+from stdsearch.support.arrays import Bytes, Flags, Floats, Ints
 from stdsearch.training.corpus import Corpus
 
 _LEAST_OVERLAP = 0.8

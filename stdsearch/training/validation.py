@@ -6,12 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
 from stdsearch.errors import UsageError
 from stdsearch.evaluation.measures import Judged, measure
 from stdsearch.rerank.features import FEATURES
 from stdsearch.rerank.reranker import Reranker, probability
 from stdsearch.rerank.svm import Svm
+from stdsearch.support.arrays import Floats, Ints
 from stdsearch.training.examples import Trial, stable_hash
 from stdsearch.training.fitting import Examples, Setting, calibrated, fit_svm
 

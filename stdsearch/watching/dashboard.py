@@ -10,16 +10,17 @@ from typing import Any
 from urllib.parse import SplitResult, unquote, urlsplit
 
 from stdsearch.errors import StdsearchError, UsageError
+from stdsearch.stores.address import ClusterAddress, parse_address
+from stdsearch.stores.cluster.indices import shipped_mapping
+from stdsearch.stores.cluster.watches import detections_alias
 from stdsearch.stores.connection import Connection, without_credentials
-from stdsearch.stores.opensearch.indices import Address, shipped_mapping
-from stdsearch.stores.opensearch.watches import detections_alias
 
 
 def saved_objects(store: str) -> list[dict[str, Any]]:
     """The shipped objects, for the store at this address alone. The dashboard comes last."""
-    if "://" not in store:
+    if not isinstance(address := parse_address(store), ClusterAddress):
         raise UsageError("A dashboard reads from OpenSearch. Pass --store http(s)://host:port/name.")
-    name = Address.parse(store).name
+    name = address.name
     objects = [json.loads(line) for line in shipped_mapping("dashboard.ndjson").read_text().splitlines()]
     for item in objects:
         for named in (item, *item["references"]):

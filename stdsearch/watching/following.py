@@ -6,12 +6,12 @@ second, so whoever finds a mark can finish the work of a writer that died.
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from stdsearch.matching.query import Query
 from stdsearch.models import shipped_model
 from stdsearch.network.building import build_segments
 from stdsearch.network.encoding import SegmentBatch, lay_out
 from stdsearch.network.segment import Segment
 from stdsearch.phonetics import language_for
+from stdsearch.query.spoken import Query
 from stdsearch.search.describing import describe
 from stdsearch.search.methods import detector_for
 from stdsearch.search.options import Options

@@ -10,13 +10,13 @@ from typing import TypeAlias
 
 from stdsearch.errors import UsageError
 from stdsearch.formats.terms import read_terms
-from stdsearch.matching.query import MAX_TERM_LENGTH
 from stdsearch.models import shipped_model
 from stdsearch.phonetics import check_pronunciation
+from stdsearch.query.filters import Filters
+from stdsearch.query.spoken import MAX_TERM_LENGTH
 from stdsearch.search.hits import Hit
 from stdsearch.search.options import Options
 from stdsearch.search.searcher import Searcher
-from stdsearch.stores.filters import Filters
 from stdsearch.stores.protocol import Store, new_revision
 from stdsearch.stores.watches import Detection, Finding, WatchedTerm, Watchlist
 from stdsearch.transcript import Term

@@ -14,9 +14,9 @@ from benchmarks.speed.__main__ import main
 from benchmarks.speed.baselines import Speech, plain_dp
 from benchmarks.speed.probes import share_kept
 from stdsearch import Archive, Hit
-from stdsearch.matching.query import unflagged
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.query.spoken import unflagged
 from stdsearch.transcript import Word
 from tests.samples import CORRECT, MISSPELLED, UNRELATED, ctm, write
 

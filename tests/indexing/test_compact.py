@@ -12,7 +12,7 @@ from stdsearch.formats import TranscriptFile, read_transcripts, write_jsonl
 from stdsearch.indexing.batches import Input
 from stdsearch.jobs.payload import decode_batch, encode_batch
 from stdsearch.models import shipped_model
-from stdsearch.stores.filters import Filters
+from stdsearch.query.filters import Filters
 from stdsearch.transcript import Kind, Transcript, Word
 from tests.samples import MISSPELLED, UNRELATED, ctm, places, write, write_words
 

@@ -10,9 +10,9 @@ from stdsearch import Archive
 from stdsearch.errors import StoreError, UsageError
 from stdsearch.indexing import rebuilding
 from stdsearch.indexing.local import LocalCores
+from stdsearch.query.filters import Filters
 from stdsearch.stores import open_store
-from stdsearch.stores.filters import Filters
-from stdsearch.stores.opensearch import drafts
+from stdsearch.stores.cluster import drafts
 from tests.samples import CORRECT, JAPANESE, UNRELATED, places, write_words
 
 EVERYWHERE = [("a", 6), ("b", 6), ("c", 6)]

@@ -86,7 +86,7 @@ def test_429_is_retried_after_growing_pauses(refused, workers, store, tmp_path, 
         monotonic, sleep = staticmethod(time.monotonic), staticmethod(pauses.append)
 
     proxy.fault = fault
-    monkeypatch.setattr("stdsearch.retrying.time", Clock)
+    monkeypatch.setattr("stdsearch.support.retrying.time", Clock)
     write_words(tmp_path / "asr" / "call.jsonl", CORRECT)
     run("index", tmp_path / "asr", "--store", f"{proxy.url}/{store.rpartition('/')[2]}")
     assert len(pauses) == 6

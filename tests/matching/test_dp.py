@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stdsearch.matching.arcs import Unit, arcs_of
 from stdsearch.matching.costs import Costs
 from stdsearch.matching.dp import match
+from stdsearch.network.arcs import Unit, arcs_of
 from stdsearch.phonetics.language import SYLLABLE_START
 from tests.matching.plain import plain_bins, plain_distance, published_distance
 from tests.network.speech import PHONEMES, batch_of, segment_from, small_segments

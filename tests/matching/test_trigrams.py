@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stdsearch.matching.arcs import Unit, arcs_of
 from stdsearch.matching.trigram_distances import Distances, Weights
 from stdsearch.matching.trigrams import Lattice, find_chains, omissions
+from stdsearch.network.arcs import Unit, arcs_of
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.language import SYLLABLE_START
 from tests.matching.plain import packed, plain_distance

@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from stdsearch.matching.arcs import Unit
 from stdsearch.matching.costs import Costs
-from stdsearch.matching.query import Query
 from stdsearch.matching.verification import verify
 from stdsearch.matching.written import find_written
+from stdsearch.network.arcs import Unit
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.query.spoken import Query
 from stdsearch.transcript import Alternative, Term, Word
 from tests.network.speech import PACE, batch_of, misheard, segments_of, speech, timed
 

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stdsearch.matching.costs import Costs
-from stdsearch.matching.query import Query
-from stdsearch.matching.verification import DETECTION, Detections
+from stdsearch.matching.verification import PLACE, Places
 from stdsearch.models import shipped_model
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.language import PHONEME_MASK, SYLLABLE_START
+from stdsearch.query.spoken import Query
 from stdsearch.rerank.competitors import COST_WIDTH, competition
 from stdsearch.rerank.fits import Variants, fit_rows
 from stdsearch.rerank.sounds import agreement, edits_made, paired
@@ -33,10 +33,10 @@ def cases(draw):
     segment = draw(small_segments())
     first, stop = draw(st.sampled_from(list(combinations(range(segment.cells.shape[1] + 1), 2))))
     variants = draw(st.lists(phonemes, min_size=1, max_size=2))
-    table = np.zeros(1, DETECTION)
+    table = np.zeros(1, PLACE)
     table["first"], table["stop"] = first, stop
     query = Query("term", language_for("en"), tuple(map(bytes, variants)))
-    return segment, range(first, stop), variants, Detections(query, batch_of([segment]), table)
+    return segment, range(first, stop), variants, Places(query, batch_of([segment]), table)
 
 
 def words_in(cells, span):

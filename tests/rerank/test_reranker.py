@@ -6,11 +6,11 @@ import pytest
 
 import stdsearch.models
 from stdsearch.errors import InputError
-from stdsearch.matching.query import Query
 from stdsearch.matching.verification import verify
 from stdsearch.models import Model, shipped_model
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.query.spoken import Query
 from stdsearch.rerank.features import FEATURES, features
 from stdsearch.transcript import Alternative, Term, Word
 from tests.network.speech import batch_of, segments_of, timed

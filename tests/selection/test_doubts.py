@@ -11,8 +11,8 @@ from stdsearch.models import Model
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.language import PHONEME_MASK
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.query.filters import Filters
 from stdsearch.selection.doubts import Doubt, Tally, doubts_in
-from stdsearch.stores.filters import Filters
 from stdsearch.transcript import Recording, Transcript, Word
 from tests.samples import UNRELATED, write, write_words
 from tests.selection.disputes import doubting_disputes

@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stdsearch.matching.query import Query
 from stdsearch.matching.verification import verify
 from stdsearch.models import shipped_model
 from stdsearch.network.building import build_segments
@@ -15,6 +14,7 @@ from stdsearch.network.segment import Track
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.language import PHONEME_MASK
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.query.spoken import Query
 from stdsearch.selection.arcs import with_arcs
 from stdsearch.selection.compacting import arcs_in, build_compact_segments, compacted, slotted
 from stdsearch.selection.crf import Crf

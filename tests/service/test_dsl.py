@@ -9,8 +9,8 @@ import pytest
 from opensearchpy import NotFoundError, OpenSearch, RequestError
 
 from stdsearch import Archive
+from stdsearch.query.filters import Filters, milliseconds
 from stdsearch.service.dsl.dates import period
-from stdsearch.stores.filters import Filters, milliseconds
 from tests.samples import CORRECT, MISSPELLED, write_words
 from tests.services.http_service import HttpService
 

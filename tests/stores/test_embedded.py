@@ -8,9 +8,9 @@ import pytest
 from stdsearch import Archive
 from stdsearch.errors import StoreError
 from stdsearch.indexing.local import LocalCores
+from stdsearch.query.filters import Filters
 from stdsearch.stores.embedded.database import Database
 from stdsearch.stores.embedded.written import written_tokens
-from stdsearch.stores.filters import Filters
 from stdsearch.stores.protocol import FORMAT_VERSION
 from tests.samples import CORRECT, MISSPELLED, UNRELATED, places, write, write_words
 

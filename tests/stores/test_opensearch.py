@@ -10,12 +10,12 @@ from opensearchpy import OpenSearch
 from stdsearch import Archive
 from stdsearch.errors import StoreError
 from stdsearch.indexing.local import LocalCores
-from stdsearch.matching.query import Query
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.stores.filters import Filters
-from stdsearch.stores.opensearch import drafts, queries, writing
-from stdsearch.stores.opensearch.tokens import CLOSEST, FARTHEST, query_tokens
+from stdsearch.query.filters import Filters
+from stdsearch.query.spoken import Query
+from stdsearch.stores.cluster import drafts, queries, writing
+from stdsearch.stores.cluster.tokens import CLOSEST, FARTHEST, query_tokens
 from stdsearch.stores.protocol import FORMAT_VERSION
 from stdsearch.transcript import Term
 from tests.samples import CORRECT, UNRELATED, places, write_words

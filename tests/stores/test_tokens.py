@@ -9,8 +9,8 @@ from stdsearch.network.segment import Track
 from stdsearch.network.votes import arc_votes
 from stdsearch.phonetics.language import PHONEME_MASK, SYLLABLE_START
 from stdsearch.phonetics.spelling import spelling_key
-from stdsearch.stores.opensearch.documents import _written
-from stdsearch.stores.opensearch.tokens import CLOSEST, FARTHEST, FIELDS, segment_tokens
+from stdsearch.stores.cluster.documents import _written
+from stdsearch.stores.cluster.tokens import CLOSEST, FARTHEST, FIELDS, segment_tokens
 from stdsearch.transcript import Word
 from tests.network.speech import misheard, segments_of, small_segments, speech
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.ndimage import correlate1d
 
-from stdsearch.arrays import Flags
 from stdsearch.audio.sound import Samples
 from stdsearch.audio.spectra import Frames, cepstra, log_mels
+from stdsearch.support.arrays import Flags
 
 _CEPSTRA = 13
 DIMENSIONS = 3 * _CEPSTRA

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stdsearch.arrays import Floats, Ints
+from stdsearch.support.arrays import Floats, Ints
 
 NONE = -1
 START, FINAL = 0, 1

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
 from stdsearch.audio.clusters.graph import FINAL, START, Graph, GraphBuilder
 from stdsearch.lm.ngrams import BEGIN, END, NEVER, Text, witten_bell
+from stdsearch.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, slots=True, eq=False)

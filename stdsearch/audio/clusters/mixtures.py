@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.arrays import Floats
 from stdsearch.audio.spectra import Frames
+from stdsearch.support.arrays import Floats
 
 
 class Mixture(NamedTuple):

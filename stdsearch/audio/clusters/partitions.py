@@ -5,12 +5,12 @@ from itertools import combinations
 
 import numpy as np
 
-from stdsearch.arrays import Ints
 from stdsearch.audio.clusters.mixtures import Mixture
 from stdsearch.audio.clusters.phones import STATES, PhoneModels
 from stdsearch.audio.clusters.viterbi import Hmms
 from stdsearch.errors import UsageError
 from stdsearch.phonetics.language import Language
+from stdsearch.support.arrays import Ints
 
 GAUSSIANS = 8
 """For each state of a cluster of several phonemes."""

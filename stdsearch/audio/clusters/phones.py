@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
 from stdsearch.audio.clusters.features import DIMENSIONS
 from stdsearch.audio.clusters.mixtures import Mixture
 from stdsearch.audio.spectra import FRAME_RATE
@@ -17,6 +16,7 @@ from stdsearch.errors import InputError, UsageError
 from stdsearch.formats.files import printable
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.language import PHONEME_MASK, Language, Sounds
+from stdsearch.support.arrays import Floats, Ints
 
 PHONES_FORMAT = 1
 STATES = 3

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stdsearch.arrays import Ints
 from stdsearch.audio.clusters.features import is_loud
 from stdsearch.audio.clusters.graph import FINAL, NONE, START, GraphBuilder
 from stdsearch.audio.clusters.mixtures import Mixture, powers_of
@@ -14,6 +13,7 @@ from stdsearch.audio.clusters.viterbi import Hmms, best_route
 from stdsearch.audio.spectra import Frames
 from stdsearch.errors import StdsearchError
 from stdsearch.phonetics.language import Language, Sounds
+from stdsearch.support.arrays import Ints
 
 DEFAULT_GAUSSIANS = 16
 _FIRST_ROUNDS, _ROUNDS_A_SIZE, _UPDATES = 6, 2, 3

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
 from stdsearch.audio.clusters.features import DIMENSIONS
 from stdsearch.audio.clusters.graph import FINAL, NONE, START, Graph
 from stdsearch.audio.clusters.mixtures import Mixture
 from stdsearch.audio.spectra import Frames
-from stdsearch.compiled import kernel
+from stdsearch.support.arrays import Floats, Ints
+from stdsearch.support.compiled import kernel
 
 _WIDTH = 2 * DIMENSIONS + 2  # A constant, so that the compiler unrolls the product.
 _AHEAD = 4  # Frames scored at once, since fetching the coefficients costs more than using them.

@@ -5,12 +5,12 @@ from itertools import chain
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
 from stdsearch.audio.clusters.graph import FINAL, NONE, START, GraphBuilder
 from stdsearch.audio.clusters.loops import natural
 from stdsearch.audio.clusters.phones import SILENCE, units_of
 from stdsearch.lm.ngrams import BEGIN, END, UNKNOWN, NGrams
 from stdsearch.phonetics.language import Sounds
+from stdsearch.support.arrays import Floats, Ints
 
 PAUSE, REGION, FIRST_CLUSTER, FIRST_WORD = 0, 1, 2, 100
 """Labels: a silence, the end of an unknown word, a cluster within it, and one of `Vocabulary.entries`."""

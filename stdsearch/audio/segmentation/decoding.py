@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
 from stdsearch.audio.sound import Sound
 from stdsearch.audio.spectra import Frames
+from stdsearch.support.arrays import Floats, Ints
 
 SOUNDS = tuple(Sound)
 MAX_DELAY = 96

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from stdsearch.arrays import Flags
 from stdsearch.audio.segmentation import measures
 from stdsearch.audio.segmentation.streaming import with_margins
 from stdsearch.audio.spectra import Frames
+from stdsearch.support.arrays import Flags
 
 SOUND_FEATURES, VOICE_FEATURES = 176, 49
 _MUTE = -9.5  # The loudness of digital silence, or little more.

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stdsearch.arrays import Flags, Ints
 from stdsearch.audio.segmentation.decoding import SOUNDS
 from stdsearch.audio.segmentation.measures import TICK, TICK_SECONDS
 from stdsearch.audio.sound import Passage, Samples, Sound, Stretch
+from stdsearch.support.arrays import Flags, Ints
 
 
 def _ticks(seconds: float) -> int:

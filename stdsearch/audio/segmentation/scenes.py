@@ -8,12 +8,12 @@ import numpy as np
 from numpy.random import Generator
 from scipy import ndimage, signal
 
-from stdsearch.arrays import Flags, Ints
 from stdsearch.audio.segmentation import synthesis
 from stdsearch.audio.segmentation.decoding import SOUNDS
 from stdsearch.audio.segmentation.measures import TICK
 from stdsearch.audio.segmentation.synthesis import at_level
 from stdsearch.audio.sound import RATE, Samples, Sound
+from stdsearch.support.arrays import Flags, Ints
 
 _SCENE_TICKS = 1200
 _BRIDGED_TICKS = 9  # As in NIST's references, a pause under 0.3 s is part of the speech.

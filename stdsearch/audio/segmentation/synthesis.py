@@ -4,8 +4,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft, signal
 
-from stdsearch.arrays import Floats
 from stdsearch.audio.sound import RATE, Samples
+from stdsearch.support.arrays import Floats
 
 _SCALE = np.array([0, 2, 4, 5, 7, 9, 11])
 

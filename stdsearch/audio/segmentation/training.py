@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from stdsearch.arrays import Ints
 from stdsearch.audio.finding import find_media
 from stdsearch.audio.media import read_media
 from stdsearch.audio.segmentation.decoding import SOUNDS
@@ -22,6 +21,7 @@ from stdsearch.audio.spectra import Frames
 from stdsearch.errors import InputError, StdsearchError
 from stdsearch.formats.files import printable
 from stdsearch.indexing.report import Report
+from stdsearch.support.arrays import Ints
 
 _MALE, _FEMALE = SOUNDS.index(Sound.MALE), SOUNDS.index(Sound.FEMALE)
 _CLIP_SECONDS, _MOST_HOURS = 120, 10

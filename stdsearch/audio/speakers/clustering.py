@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stdsearch.arrays import Flags, Floats, Ints
 from stdsearch.audio.speakers.pieces import Piece
 from stdsearch.audio.speakers.statistics import (
     COUNT,
@@ -15,6 +14,7 @@ from stdsearch.audio.speakers.statistics import (
     log_likelihoods,
     pooled,
 )
+from stdsearch.support.arrays import Flags, Floats, Ints
 
 # A false change is mended by clustering and a missed one is not, so this criterion is the keener.
 CHANGE = Criterion(alpha=0.1, frames=300)

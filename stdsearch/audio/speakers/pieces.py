@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft, ndimage
 
-from stdsearch.arrays import Flags
 from stdsearch.audio.sound import RATE, Passage, Samples
 from stdsearch.audio.speakers.statistics import CEPSTRA, PITCHES, Statistics, gathered
 from stdsearch.audio.spectra import FRAME_RATE, HOP, Frames, cepstra, mel_filters, power_spectra
+from stdsearch.support.arrays import Flags
 from stdsearch.transcript import Word
 
 # In frames. A piece longer than a long word is cut again, where its spectrum changes most.

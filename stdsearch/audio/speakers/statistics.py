@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from stdsearch.arrays import Floats, Ints
 from stdsearch.audio.spectra import Frames
+from stdsearch.support.arrays import Floats, Ints
 
 CEPSTRA = 20
 PITCHES = 24

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from stdsearch.arrays import Bytes, Floats, Ints
-from stdsearch.compiled import kernel
 from stdsearch.errors import LanguageError
+from stdsearch.support.arrays import Bytes, Floats, Ints
+from stdsearch.support.compiled import kernel
 
 MODEL_PATH = Path(__file__).with_name("graphones.npz")
 FORMAT_VERSION = 1

@@ -8,11 +8,11 @@ from typing import TypeAlias
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from stdsearch.arrays import Bytes, Floats, Ints
-from stdsearch.compiled import kernel
 from stdsearch.phonetics.english import dictionary
 from stdsearch.phonetics.english.graphones import BOUNDARY, MODEL_PATH, STEPS_PER_NAT, GraphoneModel
 from stdsearch.phonetics.english.phonemes import PHONEMES, encode
+from stdsearch.support.arrays import Bytes, Floats, Ints
+from stdsearch.support.compiled import kernel
 
 Pronunciations: TypeAlias = Mapping[str, Sequence[bytes]]
 

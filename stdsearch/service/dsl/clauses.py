@@ -7,11 +7,11 @@ from functools import reduce
 from operator import and_
 from typing import Any
 
+from stdsearch.query.filters import Filters
 from stdsearch.search.hits import HIT_FIELDS
 from stdsearch.search.options import Method
 from stdsearch.service.dsl.dates import period
 from stdsearch.service.dsl.parsing import RefusalError, flag, listed, object_of, only_item, text
-from stdsearch.stores.filters import Filters
 
 MOST_CLAUSES = 100
 MOST_DATES = 100

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from stdsearch.archive import Archive
+from stdsearch.query.filters import Filters
 from stdsearch.search.hits import Hit, Hits
 from stdsearch.service.dsl.clauses import SpokenTerm, parse_query
 from stdsearch.service.dsl.display import Highlight, Source
@@ -23,7 +24,6 @@ from stdsearch.service.dsl.parsing import (
     is_flag,
     object_of,
 )
-from stdsearch.stores.filters import Filters
 
 WINDOW = 1000
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stdsearch.arrays import Bits, Bytes, Flags, Ints
-from stdsearch.matching.lanes import LANES
-from stdsearch.matching.scan import BITMAPS, BLOCK_SHAPE, SKIPPABLE, scan, set_lane
+from stdsearch.stores.embedded.lanes import LANES
+from stdsearch.stores.embedded.scan import BITMAPS, BLOCK_SHAPE, SKIPPABLE, scan, set_lane
+from stdsearch.support.arrays import Bits, Bytes, Flags, Ints
 
 UNUSED = 255
 """The distance of a lane that holds no segment."""

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Flags, Ints
-from stdsearch.matching.lanes import LANES
-from stdsearch.matching.query import Query, phonemes_of
-from stdsearch.matching.scan import LONGEST_PATTERN
+from stdsearch.query.spoken import Query, phonemes_of
 from stdsearch.stores.embedded.blocks import UNUSED, Scanner
+from stdsearch.stores.embedded.lanes import LANES
+from stdsearch.stores.embedded.scan import LONGEST_PATTERN
 from stdsearch.stores.embedded.written import written_slots
+from stdsearch.support.arrays import Bytes, Flags, Ints
 
 
 def candidate_slots(

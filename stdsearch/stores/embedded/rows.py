@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stdsearch.arrays import Bits, Ints
-from stdsearch.matching.scan import columns_of
 from stdsearch.network.encoding import SegmentBatch, encode
 from stdsearch.phonetics import LANGUAGES
+from stdsearch.query.filters import Filters
 from stdsearch.stores.embedded.blocks import add_lanes, clear_lanes
+from stdsearch.stores.embedded.scan import columns_of
 from stdsearch.stores.embedded.written import written_tokens
-from stdsearch.stores.filters import Filters
 from stdsearch.stores.protocol import Entry, Update
+from stdsearch.support.arrays import Bits, Ints
 
 ANY_OF = "IN (SELECT value FROM json_each(?))"
 

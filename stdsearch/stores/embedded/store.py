@@ -7,17 +7,17 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from stdsearch.errors import StoreError
-from stdsearch.matching.query import Query
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.phonetics import LANGUAGES
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.query.filters import Filters
+from stdsearch.query.spoken import Query
 from stdsearch.stores.embedded import drafts, rows
 from stdsearch.stores.embedded.blocks import Scanner
 from stdsearch.stores.embedded.candidates import candidate_slots
 from stdsearch.stores.embedded.database import Database
 from stdsearch.stores.embedded.rows import ANY_OF, Prepared, as_list
 from stdsearch.stores.embedded.watches import EmbeddedWatches, drop_detections, drop_pending
-from stdsearch.stores.filters import Filters
 from stdsearch.stores.protocol import Entry, Settings, Status, Stored, Update
 from stdsearch.stores.watches import Watches
 from stdsearch.transcript import Metadata

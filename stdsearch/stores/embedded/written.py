@@ -10,11 +10,11 @@ from itertools import repeat
 
 import numpy as np
 
-from stdsearch.arrays import Ints
-from stdsearch.matching.query import Query
 from stdsearch.network.segment import Segment
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.spelling import spelling_tokens
+from stdsearch.query.spoken import Query
+from stdsearch.support.arrays import Ints
 
 _ROW_BREAK = " x "
 

@@ -14,8 +14,8 @@ from urllib.parse import SplitResult, unquote
 import opensearchpy
 
 from stdsearch.errors import StoreError, UnavailableError, UsageError
-from stdsearch.retrying import READ_PATIENCE, WRITE_PATIENCE, retrying
 from stdsearch.stores.connection import Connection
+from stdsearch.support.retrying import READ_PATIENCE, WRITE_PATIENCE, retrying
 
 Json: TypeAlias = dict[str, Any]
 

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stdsearch.matching.arcs import Unit, arcs_of
 from stdsearch.matching.syllables import syllable_distance, syllables_of
+from stdsearch.network.arcs import Unit, arcs_of
 from stdsearch.phonetics.language import SYLLABLE_START
 from tests.matching.plain import packed, plain_bins, plain_distance
 from tests.network.speech import PHONEMES, batch_of, segment_from, small_segments

@@ -11,7 +11,7 @@ from llvmlite import binding
 
 SCRIPT = """
 import pathlib, sys
-from stdsearch.matching.scan import _scan
+from stdsearch.stores.embedded.scan import _scan
 from tests.matching.test_scan import assert_scan_is_exact
 
 for seed, pattern in enumerate([[1, 2], [1, 2, 3, 62, 2, 2, 1], [1, 2, 3] * 10]):

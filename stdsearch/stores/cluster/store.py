@@ -8,16 +8,15 @@ from itertools import chain, groupby, islice
 from operator import itemgetter
 
 from stdsearch.errors import StoreError
-from stdsearch.matching.query import Query
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.retrying import WRITE_PATIENCE
-from stdsearch.stores.connection import Connection
-from stdsearch.stores.filters import Filters
-from stdsearch.stores.opensearch import drafts, indices
-from stdsearch.stores.opensearch.cluster import Cluster, ExistsError, Json, MissingError
-from stdsearch.stores.opensearch.documents import Manifest, Snapshot, key_of, payload_of
-from stdsearch.stores.opensearch.queries import (
+from stdsearch.query.filters import Filters
+from stdsearch.query.spoken import Query
+from stdsearch.stores.address import DRAFT_SUFFIX, ClusterAddress
+from stdsearch.stores.cluster import drafts, indices
+from stdsearch.stores.cluster.client import Cluster, ExistsError, Json, MissingError
+from stdsearch.stores.cluster.documents import Manifest, Snapshot, key_of, payload_of
+from stdsearch.stores.cluster.queries import (
     FENCED,
     PAYLOADS,
     WRITTEN_SCORE,
@@ -26,10 +25,12 @@ from stdsearch.stores.opensearch.queries import (
     filtered,
     with_fences,
 )
-from stdsearch.stores.opensearch.watches import OpenSearchWatches
-from stdsearch.stores.opensearch.writing import Writer, fetch
+from stdsearch.stores.cluster.watches import ClusterWatches
+from stdsearch.stores.cluster.writing import Writer, fetch
+from stdsearch.stores.connection import Connection
 from stdsearch.stores.protocol import Entry, Settings, Status, Stored, Update
 from stdsearch.stores.watches import Watches
+from stdsearch.support.retrying import WRITE_PATIENCE
 from stdsearch.transcript import Metadata
 
 _MOST_HITS = 10_000
@@ -39,20 +40,20 @@ _REMEMBER = 1.0  # seconds: the index's own refresh interval
 _BARE_HITS = "timed_out,_shards.failed,hits.hits.fields,hits.hits._score"
 
 
-class OpenSearchStore:
-    def __init__(self, address: str, connection: Connection, *, create: bool = True) -> None:
-        self._address = indices.Address.parse(address)
+class ClusterStore:
+    def __init__(self, address: ClusterAddress, connection: Connection, *, create: bool = True) -> None:
+        self._address = address
         self.address, self._name = self._address.shown, self._address.name
         self._cluster = Cluster(self._address.url, connection)
         self._settings: tuple[float, Settings] | None = None
         self._languages: tuple[float, dict[str, int]] | None = None
         self._is_switching = False
-        self._watches = OpenSearchWatches(self._cluster, self._name, self._address.options, self.entries)
+        self._watches = ClusterWatches(self._cluster, self._name, self._address.options, self.entries)
         self.watches: Watches = self._watches
         try:
             indices.read_settings(self._cluster, self._name, self.address, patience=0)
         except MissingError:
-            if indices.DRAFT_SUFFIX.search(self._name):
+            if DRAFT_SUFFIX.search(self._name):
                 raise StoreError(f"The rebuild that {self.address} belonged to is over.") from None
             if not create:
                 raise StoreError(

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from stdsearch.arrays import Bytes
 from stdsearch.errors import UsageError
 from stdsearch.phonetics.language import PHONEME_MASK, Language, Sounds
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.support.arrays import Bytes
 from stdsearch.transcript import Term
 
 MAX_TERM_LENGTH = 500

@@ -16,12 +16,12 @@ from functools import cache
 
 import numpy as np
 
-from stdsearch.arrays import Bits, Bytes, Floats, Ints
-from stdsearch.compiled import kernel
-from stdsearch.matching.query import Query
 from stdsearch.network.segment import Segment
 from stdsearch.network.votes import arc_votes
 from stdsearch.phonetics.language import PHONEME_MASK, SYLLABLE_START
+from stdsearch.query.spoken import Query
+from stdsearch.support.arrays import Bits, Bytes, Floats, Ints
+from stdsearch.support.compiled import kernel
 
 CLOSEST, FARTHEST = 8, 4
 _LETTERS = np.frombuffer(

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.arrays import Bytes, Floats, Ints
-from stdsearch.compiled import kernel
 from stdsearch.network.encoding import SegmentBatch, open_segment
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.votes import cell_votes
 from stdsearch.phonetics.language import PHONEME_MASK, SYLLABLE_START
+from stdsearch.support.arrays import Bytes, Floats, Ints
+from stdsearch.support.compiled import kernel
 
 _SYLLABLE_BITS = 60  # Ten phonemes of six bits.
 

@@ -1,10 +1,10 @@
 """The query bodies."""
 
-from stdsearch.matching.query import Query
 from stdsearch.phonetics.spelling import spelling_key
-from stdsearch.stores.filters import Filters
-from stdsearch.stores.opensearch.cluster import Json
-from stdsearch.stores.opensearch.tokens import query_tokens
+from stdsearch.query.filters import Filters
+from stdsearch.query.spoken import Query
+from stdsearch.stores.cluster.client import Json
+from stdsearch.stores.cluster.tokens import query_tokens
 
 PAYLOADS = {"stored_fields": "_none_", "docvalue_fields": ["payload"]}
 FENCED = {"term": {"fenced": True}}

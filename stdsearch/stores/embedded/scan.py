@@ -13,12 +13,12 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from stdsearch.arrays import Bits, Bytes, Flags, Ints
-from stdsearch.compiled import kernel
-from stdsearch.matching.lanes import LANES, WORDS, load, store, zeros
 from stdsearch.network.segment import SEGMENT_BINS, Segment
 from stdsearch.network.votes import cell_votes
 from stdsearch.phonetics.language import PHONEME_MASK
+from stdsearch.stores.embedded.lanes import LANES, WORDS, load, store, zeros
+from stdsearch.support.arrays import Bits, Bytes, Flags, Ints
+from stdsearch.support.compiled import kernel
 
 SKIPPABLE = 0
 BITMAPS = PHONEME_MASK + 1

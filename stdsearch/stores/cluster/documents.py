@@ -15,8 +15,8 @@ from stdsearch.network.encoding import encode
 from stdsearch.network.segment import Segment
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.spelling import spelling_key
-from stdsearch.stores.opensearch.cluster import Action, Json
-from stdsearch.stores.opensearch.tokens import segment_tokens
+from stdsearch.stores.cluster.client import Action, Json
+from stdsearch.stores.cluster.tokens import segment_tokens
 from stdsearch.stores.protocol import REVISION_LENGTH, Entry, Stored, Update
 
 _word_key = lru_cache(maxsize=1 << 16)(spelling_key)

@@ -14,9 +14,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from stdsearch.errors import UnavailableError
-from stdsearch.retrying import WRITE_PATIENCE, retrying
-from stdsearch.stores.opensearch.cluster import Cluster, Json, MissingError
-from stdsearch.stores.opensearch.documents import (
+from stdsearch.stores.cluster.client import Cluster, Json, MissingError
+from stdsearch.stores.cluster.documents import (
     Fence,
     Manifest,
     key_of,
@@ -24,8 +23,9 @@ from stdsearch.stores.opensearch.documents import (
     segment_writes,
     version_in,
 )
-from stdsearch.stores.opensearch.indices import write_alias
+from stdsearch.stores.cluster.indices import write_alias
 from stdsearch.stores.protocol import Update
+from stdsearch.support.retrying import WRITE_PATIENCE, retrying
 
 FENCE_LIFETIME = 3600  # seconds
 _Manifests = dict[str, Manifest]

@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stdsearch.matching import scan as scanning
-from stdsearch.matching.lanes import LANES
-from stdsearch.matching.scan import (
+from stdsearch.network.segment import SEGMENT_BINS
+from stdsearch.stores.embedded import scan as scanning
+from stdsearch.stores.embedded.lanes import LANES
+from stdsearch.stores.embedded.scan import (
     BITMAPS,
     BLOCK_SHAPE,
     LONGEST_PATTERN,
@@ -16,7 +17,6 @@ from stdsearch.matching.scan import (
     scan,
     set_lane,
 )
-from stdsearch.network.segment import SEGMENT_BINS
 from tests.network.speech import PHONEMES, plain_votes, segment_from, small_segments
 
 SKIP = np.uint64(1 << SKIPPABLE)

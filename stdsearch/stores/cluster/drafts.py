@@ -6,15 +6,15 @@ from contextlib import contextmanager, suppress
 
 from stdsearch.errors import StoreError
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.retrying import WRITE_PATIENCE
-from stdsearch.stores.opensearch.cluster import Cluster, ExistsError, Json, MissingError
-from stdsearch.stores.opensearch.indices import (
-    Address,
+from stdsearch.stores.address import ClusterAddress
+from stdsearch.stores.cluster.client import Cluster, ExistsError, Json, MissingError
+from stdsearch.stores.cluster.indices import (
     create_generation,
     draft_alias,
     read_settings,
     write_alias,
 )
+from stdsearch.support.retrying import WRITE_PATIENCE
 
 _GRACE_SECONDS = 1.0  # For searches that began on the old index.
 
@@ -31,7 +31,7 @@ def next_generation(generation: str) -> str:
     return following
 
 
-def begin(cluster: Cluster, address: Address, generation: str, lexicon: Lexicon) -> str:
+def begin(cluster: Cluster, address: ClusterAddress, generation: str, lexicon: Lexicon) -> str:
     """Make the draft, or keep the one that an interrupted run left, and undo whatever else that left."""
     draft = next_generation(generation)
     _block_writes(cluster, generation, False)

@@ -9,12 +9,12 @@ from collections.abc import Callable, Collection, Generator, Iterable, Iterator,
 from contextlib import suppress
 from dataclasses import asdict
 
-from stdsearch.retrying import WRITE_PATIENCE
-from stdsearch.stores.filters import metadata_labels
-from stdsearch.stores.opensearch.cluster import Action, Cluster, ExistsError, Json, MissingError
-from stdsearch.stores.opensearch.indices import shipped_mapping
+from stdsearch.query.filters import metadata_labels
+from stdsearch.stores.cluster.client import Action, Cluster, ExistsError, Json, MissingError
+from stdsearch.stores.cluster.indices import shipped_mapping
 from stdsearch.stores.protocol import Entry
 from stdsearch.stores.watches import DETECTION_FIELDS, Detection, Finding, Pending, Watchlist
+from stdsearch.support.retrying import WRITE_PATIENCE
 
 MOST_LISTS = 10_000
 _PAGE = 2000
@@ -25,7 +25,7 @@ def detections_alias(store: str) -> str:
     return f"{store}.stdsearch-detections"
 
 
-class OpenSearchWatches:
+class ClusterWatches:
     def __init__(
         self,
         cluster: Cluster,

@@ -1,0 +1,1 @@
+"""What is asked: terms with their sounds, and filters."""
