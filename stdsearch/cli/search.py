@@ -123,6 +123,6 @@ def search(
             found = dict(results())
             listed = ((it, found[it.term], took[it.term]) for it in dict.fromkeys(keywords))
             kwlist = terms_file.name if terms_file else ""
-            write_kwslist(listed, sys.stdout, kwlist=kwlist, languages=archive.store.languages())
+            write_kwslist(listed, sys.stdout, kwlist=kwlist, languages=archive.languages())
         else:
             WRITERS[output](results(), sys.stdout)

@@ -10,11 +10,8 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
 from stdsearch.archive import Archive
-from stdsearch.arguments import terms_from
 from stdsearch.errors import UsageError
-from stdsearch.phonetics import language_for
 from stdsearch.query.spoken import MAX_TERM_LENGTH
-from stdsearch.query.spoken import Query as SoundQuery
 from stdsearch.search.export import write_csv
 from stdsearch.search.hits import Hits
 from stdsearch.search.options import DEFAULT_LIMIT, Method
@@ -80,9 +77,8 @@ def router(archive: Archive, media: MediaFolders) -> APIRouter:
     @routes.put("/lexicon")
     def correct_pronunciation(correction: Correction) -> Correction:
         """Keep a pronunciation in the store, in place of any that it had for the same text."""
-        terms = terms_from({correction.text.strip(): correction.pronunciation.strip()})
         with lexicon_lock:
-            archive.store.save_lexicon(archive.store.settings().lexicon.overlaid(terms))
+            archive.add_pronunciations({correction.text.strip(): correction.pronunciation.strip()})
         return correction
 
     return routes
@@ -104,13 +100,7 @@ def _conditions(where: Sequence[str]) -> dict[str, list[str]]:
 
 
 def _pronunciations(archive: Archive, term: Term) -> list[dict[str, Any]]:
-    lexicon = archive.store.settings().lexicon
-    queries = (SoundQuery.of(term, language_for(code), lexicon) for code in archive.store.languages())
-    return [
-        {"language": query.language.code, "spelled": list(map(query.language.spell_out, query.variants))}
-        for query in queries
-        if query.variants
-    ]
+    return [{"language": code, "spelled": ways} for code, ways in archive.pronounce(term).items()]
 
 
 def _download(hits: Hits) -> Response:
