@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import closing
 from dataclasses import replace
 from operator import methodcaller
+from os import PathLike
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self, TypeAlias
@@ -21,7 +22,7 @@ from stdsearch.errors import StoreError, UsageError
 from stdsearch.indexing import rebuilding
 from stdsearch.indexing.batches import Input, Runner, Work, in_batches, pages
 from stdsearch.indexing.folders import gather
-from stdsearch.indexing.indexer import index_batch
+from stdsearch.indexing.indexer import index_batch, warm_up
 from stdsearch.indexing.local import LocalCores
 from stdsearch.indexing.report import Report
 from stdsearch.models import Model, shipped_model
@@ -55,17 +56,18 @@ class Archive:
 
     def __init__(
         self,
-        store: Location = "stdsearch.db",
+        store: Location | Store = "stdsearch.db",
         *,
         connection: Connection | None = None,
         create: bool = True,
         models: Iterable[Location | Model] = (),
     ) -> None:
-        self.address = parse_address(store)
-        self._given, self._connection = str(store), connection
+        opened, given = (None, store) if isinstance(store, str | PathLike) else (store, store.address)
+        self.address = parse_address(given)
+        self._given, self._connection = str(given), connection
         loaded = [model if isinstance(model, Model) else Model.load(Path(model)) for model in models]
         self._models = {model.language: model for model in loaded}
-        self.store = open_store(self.address, connection, create=create)
+        self.store = opened or open_store(self.address, connection, create=create)
         self.watchlists = Watchlists(self.store)
         self._searcher = Searcher(self.store, self._model)
 
@@ -123,6 +125,11 @@ class Archive:
     def index_batch(self, batch: Sequence[Input]) -> Report:
         """A `Runner`'s unit of work. Harmless to repeat."""
         return index_batch(self.store, batch)
+
+    @staticmethod
+    def warm_up() -> None:
+        """Compile what indexing needs and load the dictionaries, so that the first batch does not wait."""
+        warm_up()
 
     def publish(self) -> None:
         """Return once searches and watchlists have seen all that was written."""

@@ -15,6 +15,7 @@ from typing import BinaryIO
 
 from filelock import Timeout
 
+from stdsearch.archive import Archive
 from stdsearch.audio.draft import Draft
 from stdsearch.audio.languages import assume, identify, left_out
 from stdsearch.audio.media import read_media
@@ -29,7 +30,6 @@ from stdsearch.audio.state import State
 from stdsearch.audio.storing import index_output
 from stdsearch.errors import InputError, StdsearchError, UnavailableError
 from stdsearch.indexing.report import Failure, Report
-from stdsearch.stores.protocol import Store
 from stdsearch.transcript import Metadata, Word
 
 _BACKLOG = 600
@@ -58,7 +58,7 @@ class LiveRun:
 
     setup: Setup
     name: str
-    store: Store | None
+    archive: Archive | None
     pace: Pace
     stop: threading.Event
     tell: Callable[[Report], None]
@@ -221,13 +221,13 @@ class LiveRun:
     def _write(self, part: _Part) -> None:
         part.draft.write(part.diarizer.turns())
         self._is_stale = False
-        if self.store and part not in self._unindexed:
+        if self.archive and part not in self._unindexed:
             self._unindexed.append(part)
         try:
-            while self.store and self._unindexed:
+            while self.archive and self._unindexed:
                 first, language = self._unindexed[0], self.setup.settings.language
                 self.tell(
-                    index_output(self.store, first.draft.output, first.draft.words, first.fields, language)
+                    index_output(self.archive, first.draft.output, first.draft.words, first.fields, language)
                 )
                 del self._unindexed[0]
         except UnavailableError as error:

@@ -1,48 +1,23 @@
 """Transcribing on workers: a task for each recording, whose media and output are on a shared file system."""
 
-import secrets
 import socket
-import threading
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from stdsearch.archive import Archive
 from stdsearch.audio.finding import Media, failed
 from stdsearch.audio.output import identity
 from stdsearch.audio.setup import Settings
 from stdsearch.audio.specs import is_stock
+from stdsearch.audio.submitting import PATH_SETTINGS
 from stdsearch.audio.transcriber import Transcriber
 from stdsearch.errors import StdsearchError, UsageError
 from stdsearch.formats.files import printable
 from stdsearch.indexing.report import Report
-from stdsearch.jobs import Queue
-from stdsearch.jobs.broker import JobKind
 from stdsearch.jobs.payload import Task
-from stdsearch.stores.protocol import Store
 
-_PATHS = ("out", "speakers", "rttm", "sounds")
 _SHARE = "Media, --out and other files must be on a shared file system, at the same paths everywhere."
-
-
-def submit(
-    queue: Queue,
-    found: Iterable[Media | Report],
-    settings: Settings,
-    folder: str,
-    store: str,
-    stop: threading.Event,
-) -> Iterator[Report]:
-    """`folder` is the output folder's identity."""
-    paths = {name: str(path.resolve()) for name in _PATHS if (path := getattr(settings, name))}
-    shared = {"settings": asdict(settings) | paths, "folder": folder, "run": secrets.token_hex(8)}
-    tasks = (
-        Task(it.recording, printable(it.path), {"path": str(it.path.absolute()), "job": shared})
-        if isinstance(it, Media)
-        else it
-        for it in found
-    )
-    return queue.submit(tasks, store, JobKind.TRANSCRIBE, stop)
 
 
 class TaskHandler:
@@ -52,9 +27,9 @@ class TaskHandler:
         self._allowed = frozenset(allowed)
         self._last: tuple[dict[str, Any], Transcriber] | None = None
 
-    def __call__(self, task: Task, store: Store | None) -> Report:
+    def __call__(self, task: Task, archive: Archive | None) -> Report:
         job, path, host = task.fields["job"], Path(task.fields["path"]), socket.gethostname()
-        fields = job["settings"] | {name: Path(it) for name in _PATHS if (it := job["settings"][name])}
+        fields = job["settings"] | {name: Path(it) for name in PATH_SETTINGS if (it := job["settings"][name])}
         settings = Settings(**fields | {"recognizers": tuple(fields["recognizers"])})
         for spec in settings.recognizers:
             if spec not in self._allowed and not is_stock(spec):
@@ -70,7 +45,7 @@ class TaskHandler:
                 task.recording, f"{task.file}: the worker on {host} cannot see {printable(path)}. {_SHARE}"
             )
         try:
-            return self._transcriber(job, settings).transcribe_one(Media(task.recording, path), store)
+            return self._transcriber(job, settings).transcribe_one(Media(task.recording, path), archive)
         except OSError as error:
             raise StdsearchError(f"The worker on {host} cannot go on: {error}") from error
 

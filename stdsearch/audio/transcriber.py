@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from filelock import Timeout
 
+from stdsearch.archive import Archive
 from stdsearch.audio.finding import SETTLE_SECONDS, Media, failed, find_media, follow_media
 from stdsearch.audio.live import LiveRun, Pace
 from stdsearch.audio.output import Output, prepare
@@ -19,10 +20,8 @@ from stdsearch.audio.storing import index_output
 from stdsearch.errors import InputError, StdsearchError, StoreError, UnavailableError, UsageError
 from stdsearch.formats.files import printable
 from stdsearch.indexing.report import Report
-from stdsearch.stores.protocol import Store
 
 if TYPE_CHECKING:
-    from stdsearch.archive import Archive
     from stdsearch.jobs import Queue
 
 # These would fail every recording alike.
@@ -53,7 +52,7 @@ class Transcriber:
         self.stop = threading.Event()
 
     def transcribe(
-        self, paths: Iterable[str | Path], *, archive: "Archive | None" = None, queue: "Queue | None" = None
+        self, paths: Iterable[str | Path], *, archive: Archive | None = None, queue: "Queue | None" = None
     ) -> Report:
         """Files, and the media below folders. Each is indexed in `archive` as it is finished."""
         return self._run(find_media(map(Path, paths)), archive, queue)
@@ -62,7 +61,7 @@ class Transcriber:
         self,
         paths: Iterable[str | Path],
         *,
-        archive: "Archive | None" = None,
+        archive: Archive | None = None,
         queue: "Queue | None" = None,
         settle: float = SETTLE_SECONDS,
     ) -> Report:
@@ -71,7 +70,7 @@ class Transcriber:
         return self._run(found, archive, queue, outlasts_outages=True)
 
     def listen(
-        self, stream: BinaryIO, name: str, *, archive: "Archive | None" = None, pace: Pace | None = None
+        self, stream: BinaryIO, name: str, *, archive: Archive | None = None, pace: Pace | None = None
     ) -> Report:
         """A stream, in parts that can be searched in `archive` while they grow."""
         if self._setup.settings.rttm:
@@ -82,11 +81,11 @@ class Transcriber:
         except InputError as error:
             raise UsageError(str(error)) from None
         prepare(self._setup.settings.out)
-        self._total, store = Report(), archive.store if archive else None
+        self._total = Report()
         live = LiveRun(
             self._setup,
             name,
-            store,
+            archive,
             pace or Pace(),
             self.stop,
             self._tell,
@@ -95,66 +94,68 @@ class Transcriber:
         live.run(stream)
         return self._total
 
-    def transcribe_one(self, media: Media, store: Store | None = None) -> Report:
+    def transcribe_one(self, media: Media, store: Archive | None = None) -> Report:
         """Waits for any other run that is on the same recording."""
+        # Older programs pass an archive's `store`.
+        archive = store if store is None or isinstance(store, Archive) else Archive(store)
         while not self.stop.is_set():
             with suppress(Timeout):
-                return self._attempt(media, store, patience=0.5)
+                return self._attempt(media, archive, patience=0.5)
         return Report()
 
     def _run(
         self,
         found: Iterable[Media | Report],
-        archive: "Archive | None",
+        archive: Archive | None,
         queue: "Queue | None",
         outlasts_outages: bool = False,
     ) -> Report:
-        self._total, store = Report(), archive.store if archive else None
+        self._total = Report()
         identity = prepare(self._setup.settings.out)
         if queue:
-            from stdsearch.audio.tasks import submit
+            from stdsearch.audio.submitting import submit
 
             reports = submit(
                 queue,
                 found,
                 self._setup.settings,
                 identity,
-                archive.store.address if archive else "",
+                archive.address.shown if archive else "",
                 self.stop,
             )
         else:
-            reports = self._here(found, store, outlasts_outages)
+            reports = self._here(found, archive, outlasts_outages)
         for report in reports:
             self._tell(report)
         return self._total
 
     def _here(
-        self, found: Iterable[Media | Report], store: Store | None, outlasts_outages: bool
+        self, found: Iterable[Media | Report], archive: Archive | None, outlasts_outages: bool
     ) -> Iterator[Report]:
         busy = []
         for item in found:
             if isinstance(item, Report):
                 yield item
             elif outlasts_outages:
-                yield from self._persist(item, store)
+                yield from self._persist(item, archive)
             elif not self.stop.is_set():
                 try:
-                    yield self._attempt(item, store, patience=0)
+                    yield self._attempt(item, archive, patience=0)
                 except Timeout:  # Left for last, so that two runs share the work.
                     busy.append(item)
         for media in busy:
-            yield self.transcribe_one(media, store)
+            yield self.transcribe_one(media, archive)
 
-    def _persist(self, media: Media, store: Store | None) -> Iterator[Report]:
+    def _persist(self, media: Media, archive: Archive | None) -> Iterator[Report]:
         while not self.stop.is_set():
             try:
-                yield self.transcribe_one(media, store)
+                yield self.transcribe_one(media, archive)
                 return
             except UnavailableError as error:
                 yield Report(warnings=(f"{error} Trying again.",))
                 self.stop.wait(_RETRY_SECONDS)
 
-    def _attempt(self, media: Media, store: Store | None, patience: float) -> Report:
+    def _attempt(self, media: Media, archive: Archive | None, patience: float) -> Report:
         def reached(second: float) -> None:
             if self.stop.is_set():
                 raise _StoppedError
@@ -166,9 +167,9 @@ class Transcriber:
             with output.lock().acquire(timeout=patience):
                 run = FileRun(self._setup, media, output, reached)
                 report = run.run()
-                if store:
+                if archive:
                     fields = {"media": str(media.path.resolve())}
-                    report += index_output(store, output, run.finished(), fields, settings.language)
+                    report += index_output(archive, output, run.finished(), fields, settings.language)
                 return report
         except _StoppedError:
             return Report()

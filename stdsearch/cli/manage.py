@@ -63,7 +63,7 @@ def status(
                 row = "\t".join([entry.id, entry.language, clock(entry.seconds or None), *entry.recognizers])
                 click.echo(entry.to_json() if output == "json" else printable(row))
             return
-        totals, address = archive.status(), archive.store.address
+        totals, address = archive.status(), archive.address.shown
     if output == "json":
         click.echo(json.dumps(asdict(totals), ensure_ascii=False))
         return
@@ -124,7 +124,7 @@ def delete(store: StoreChoice, names: tuple[str, ...], erase: bool, filters: dic
     names = tuple(unicodedata.normalize("NFC", name) for name in (*names, *(filters["recording"] or ())))
     filters["recording"] = names or None
     with store.open() as archive:
-        unknown = sorted(set(names) - archive.store.entries(names).keys())
+        unknown = sorted(set(names) - archive.entries(names).keys())
         removed = archive.delete(**filters, erase=erase)
     click.echo(f"Deleted {counted(removed, 'recording')}.", err=True)
     if unknown:

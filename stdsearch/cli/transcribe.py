@@ -132,7 +132,7 @@ def transcribe(
             report = transcriber.transcribe(media, archive=archive, queue=runner)
             if not report.inputs:
                 raise StdsearchError(f"No audio or video files were found in {', '.join(media)}.")
-        indexed_in = archive.store.address if archive else None
+        indexed_in = archive.address.shown if archive else None
     _conclude(report, indexed_in)
 
 

@@ -154,7 +154,7 @@ def _scope(archive: Archive | None, answers: Answers, excerpts: Sequence[Excerpt
         warn_left_out(scope.recordings - set(answers.lengths), "in the ECF, but without a reference")
         scope = scope.only(answers.lengths)
     if archive:
-        stored = set(archive.store.entries(scope.recordings))
+        stored = set(archive.entries(scope.recordings))
         if not stored:
             example = min(scope.recordings)
             raise StdsearchError(f'None of the recordings to judge, like "{example}", is in the store.')
@@ -210,7 +210,7 @@ def _seconds(archive: Archive | None, answers: Answers, scope: Scope, found: Hit
     lengths = {name: answers.lengths[name] for name in scope.recordings}
     ends = [(hit.recording, hit.end or 0) for hits in found.hits.values() for hit in hits]
     if archive:
-        ends += [(name, entry.seconds) for name, entry in archive.store.entries(lengths).items()]
+        ends += [(name, entry.seconds) for name, entry in archive.entries(lengths).items()]
     for name, end in ends:
         if name in lengths:
             lengths[name] = max(lengths[name], end)

@@ -28,7 +28,7 @@ def timed_references(archive: Archive, source: Source) -> list[Transcript]:
     A word without times takes those of the recognised word that it aligns to. What is left out is logged.
     """
     references = read_references(source)
-    stored = archive.store.entries({reference.recording for reference in references})
+    stored = archive.entries({reference.recording for reference in references})
     if not stored:
         cause = f'has none of the store\'s recordings; its ids, like "{references[0].recording}", must match'
         raise InputError(str(source.path), cause)

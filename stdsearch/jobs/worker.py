@@ -3,25 +3,23 @@
 import logging
 import time
 from collections.abc import Callable, Mapping
-from contextlib import closing, nullcontext
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from stdsearch.archive import Archive
 from stdsearch.errors import StdsearchError, UnavailableError, UsageError
 from stdsearch.indexing.batches import Input
-from stdsearch.indexing.indexer import index_batch, warm_up
 from stdsearch.indexing.local import MAX_CRASHES, crash_report, end_with_parent, set_aside
 from stdsearch.indexing.report import Failure, Report
 from stdsearch.jobs.broker import TASK, Broker, JobKind
 from stdsearch.jobs.ledger import Ledger
 from stdsearch.jobs.payload import Task
-from stdsearch.stores import open_store
 from stdsearch.stores.address import ClusterAddress
 from stdsearch.stores.connection import Connection
-from stdsearch.stores.protocol import Store
 
-Handler: TypeAlias = Callable[[Task, Store | None], Report]
-"""Does a task, with its job's store if there is one. A StdsearchError from it fails the whole job."""
+Handler: TypeAlias = Callable[[Task, Archive | None], Report]
+"""Does a task, with its job's archive if there is one. A StdsearchError from it fails the whole job."""
 _log = logging.getLogger(__name__)
 
 
@@ -44,7 +42,7 @@ class Worker:
 
         if self.cluster:
             ClusterAddress.parse(self.cluster)
-        warm_up()  # Before the fork, so that it is done once.
+        Archive.warm_up()  # Before the fork, so that it is done once.
 
         @self.broker.app.task(name=TASK, shared=False)
         def index_task(job: str, batch: str) -> None:
@@ -100,9 +98,9 @@ class Worker:
             return Report()
         if crashes >= MAX_CRASHES:
             return crash_report(batch[0])
-        with closing(self._open(ledger.status().store)) as store:
+        with self._open(ledger.status().store) as archive:
             try:
-                return index_batch(store, batch)
+                return archive.index_batch(batch)
             except StdsearchError:
                 raise
             except Exception as error:
@@ -119,19 +117,19 @@ class Worker:
             return _set_task_aside(
                 task, f"it killed its worker {MAX_CRASHES} times. It may need more memory."
             )
-        with closing(self._open(status.store)) if status.store else nullcontext() as store:
+        with self._open(status.store) if status.store else nullcontext() as archive:
             try:
-                return self.handlers[status.kind](task, store)
+                return self.handlers[status.kind](task, archive)
             except StdsearchError:
                 raise
             except Exception as error:
                 _log.exception("Cannot %s %s (%r).", status.kind, task.file, error)
                 return _set_task_aside(task, f"an unexpected error ({error!r}).")
 
-    def _open(self, address: str) -> Store:
+    def _open(self, address: str) -> Archive:
         if self.cluster and "://" in address:
             address = ClusterAddress.parse(self.cluster).of(ClusterAddress.parse(address).name)
-        return open_store(address, self.connection, create=False)
+        return Archive(address, connection=self.connection, create=False)
 
 
 def _set_task_aside(task: Task, cause: str) -> Report:

@@ -1,7 +1,6 @@
 """Puts the service together."""
 
 from importlib.metadata import version
-from pathlib import PurePath
 
 from fastapi import FastAPI, Response
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
@@ -25,7 +24,7 @@ def create_app(archive: Archive, settings: Settings) -> FastAPI:
     @app.get("/health", tags=["operations"])
     def health() -> dict[str, str]:
         """Whether the store answers. Needs no key."""
-        archive.store.entries(["health"])
+        archive.entries(["health"])
         return {"status": "ok"}
 
     @app.get("/metrics", tags=["operations"])
@@ -45,5 +44,4 @@ def create_app(archive: Archive, settings: Settings) -> FastAPI:
 
 def index_name(archive: Archive) -> str:
     """What OpenSearch clients call the archive: its name in the cluster, or its file's without extension."""
-    address = archive.store.address
-    return address.rstrip("/").rpartition("/")[2] if "://" in address else PurePath(address).stem
+    return archive.address.name

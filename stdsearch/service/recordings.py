@@ -46,7 +46,7 @@ def router(archive: Archive, settings: Settings, media: MediaFolders) -> APIRout
     indexing = threading.Semaphore(2)
 
     def entry_of(name: str) -> Entry:
-        if entry := archive.store.entries([name]).get(name):
+        if entry := archive.entries([name]).get(name):
             return entry
         raise _missing(name)
 
@@ -74,7 +74,7 @@ def router(archive: Archive, settings: Settings, media: MediaFolders) -> APIRout
     @routes.get(_ONE)
     def read_recording(name: _Id) -> Response:
         """A recording with every recogniser's words, and the stretches that were probably misrecognised."""
-        stored = archive.store.read([name]).get(name)
+        stored = archive.stored([name]).get(name)
         if not stored:
             raise _missing(name)
         described = _summary(stored.entry) | media.link(name, stored.entry.metadata)
@@ -106,8 +106,8 @@ def router(archive: Archive, settings: Settings, media: MediaFolders) -> APIRout
         with indexing:
             if uploads.unpacks_beyond(content, settings.max_transcript_bytes):
                 raise HTTPException(413, f"The body unpacks to over {settings.max_transcript_bytes:,} bytes.")
-            is_new = not archive.store.entries([name])
-            report = uploads.add_transcript(archive.store, file, language, fields)
+            is_new = not archive.entries([name])
+            report = uploads.add_transcript(archive, file, language, fields)
         facets.forget()
         outcome = {"changed": bool(report.indexed), "warnings": report.warnings}
         return JSONResponse(_summary(entry_of(name)) | outcome, 201 if is_new else 200)
@@ -116,7 +116,7 @@ def router(archive: Archive, settings: Settings, media: MediaFolders) -> APIRout
     def set_metadata(name: _Id, content: _Body) -> dict[str, Any]:
         """Overwrite the fields in the body, and keep the others."""
         with indexing:
-            uploads.set_fields(archive.store, name, uploads.parse_fields(content))
+            uploads.set_fields(archive, name, uploads.parse_fields(content))
         facets.forget()
         return _summary(entry_of(name))
 

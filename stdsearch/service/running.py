@@ -10,7 +10,6 @@ import uvicorn
 from stdsearch.archive import Archive
 from stdsearch.errors import StdsearchError
 from stdsearch.formats import TranscriptFile
-from stdsearch.indexing import indexer
 from stdsearch.search.options import Method
 from stdsearch.service.app import create_app
 from stdsearch.service.settings import Settings
@@ -35,20 +34,20 @@ def run(archive: Archive, settings: Settings, host: str, port: int) -> None:
             timeout_graceful_shutdown=10,
         )
         shown = f"[{host}]" if ":" in host else host
-        _log.info("Serving %s at http://%s:%d/", archive.store.address, shown, listener.getsockname()[1])
+        _log.info("Serving %s at http://%s:%d/", archive.address.shown, shown, listener.getsockname()[1])
         uvicorn.Server(config).run([listener])
 
 
 def warm_up(archive: Archive, settings: Settings) -> None:
     """Spare the first request the compiling. An empty archive would reach no kernel, hence the samples."""
     if not settings.read_only:
-        indexer.warm_up()
+        Archive.warm_up()
     with TemporaryDirectory() as folder, Archive(Path(folder) / "samples.db") as samples:
         for code, (text, term) in _SAMPLES.items():
-            add_transcript(samples.store, TranscriptFile(code, "sample", code, text.encode()), code, {})
+            add_transcript(samples, TranscriptFile(code, "sample", code, text.encode()), code, {})
             for method in Method:
                 samples.search(term, method=method, all=True)
-    for code in archive.store.languages():
+    for code in archive.languages():
         archive.search(_SAMPLES[code][1], limit=1)
 
 

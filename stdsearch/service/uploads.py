@@ -8,21 +8,20 @@ import zlib
 from contextlib import suppress
 from typing import Any
 
+from stdsearch.archive import Archive
 from stdsearch.arguments import metadata_from
 from stdsearch.errors import InputError, StdsearchError, UsageError
 from stdsearch.formats import TranscriptFile, read_transcripts
 from stdsearch.indexing.batches import Input
-from stdsearch.indexing.indexer import index_batch
 from stdsearch.indexing.report import Report
 from stdsearch.phonetics import language_for
-from stdsearch.stores.protocol import Store
 from stdsearch.transcript import DOCUMENTS, Metadata
 
 MAX_METADATA_BYTES = 64 * 2**10
 _MAX_BRACKETS = 200
 
 
-def add_transcript(store: Store, file: TranscriptFile, language: str | None, fields: Metadata) -> Report:
+def add_transcript(archive: Archive, file: TranscriptFile, language: str | None, fields: Metadata) -> Report:
     """Index one file as the recording that it is meant for, and as no other."""
     code = None if language in (None, "", "auto") else language_for(str(language)).code
     for name in (file.recording, file.recognizer):
@@ -34,11 +33,11 @@ def add_transcript(store: Store, file: TranscriptFile, language: str | None, fie
     if others := sorted({transcript.recording for transcript in transcripts} - {file.recording}):
         cause = f'holds recording "{others[0]}", not only "{file.recording}"; send each under its own id'
         raise InputError(file.name, cause)
-    return _index(store, Input(file.recording, [file], {file.recording: fields}, code))
+    return _index(archive, Input(file.recording, [file], {file.recording: fields}, code))
 
 
-def set_fields(store: Store, recording: str, fields: Metadata) -> Report:
-    return _index(store, Input(recording, [], {recording: fields}))
+def set_fields(archive: Archive, recording: str, fields: Metadata) -> Report:
+    return _index(archive, Input(recording, [], {recording: fields}))
 
 
 def parse_fields(text: str | bytes) -> Metadata:
@@ -64,9 +63,9 @@ def unpacks_beyond(content: bytes, limit: int) -> bool:
     return False
 
 
-def _index(store: Store, item: Input) -> Report:
-    report = index_batch(store, [item])
+def _index(archive: Archive, item: Input) -> Report:
+    report = archive.index_batch([item])
     if report.failures:
         raise StdsearchError(report.failures[0].message)
-    store.publish()
+    archive.publish()
     return report

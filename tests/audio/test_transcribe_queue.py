@@ -15,7 +15,8 @@ from stdsearch.audio.finding import Media
 from stdsearch.audio.output import prepare
 from stdsearch.audio.setup import Settings
 from stdsearch.audio.specs import is_stock
-from stdsearch.audio.tasks import TaskHandler, submit
+from stdsearch.audio.submitting import submit
+from stdsearch.audio.tasks import TaskHandler
 from stdsearch.indexing.local import MAX_CRASHES
 from stdsearch.jobs import Queue
 from stdsearch.jobs.broker import JobKind
