@@ -1,4 +1,4 @@
-"""Measure every method on the test collections, and write the tables and curves of docs/accuracy.md.
+"""Measure every method on the test collections, for docs/measurements/accuracy.md and its curves.
 
 python -m benchmarks.accuracy COLLECTIONS http://localhost:9200 --ablation
 """
@@ -234,7 +234,7 @@ def run(bench: Bench, cells: Sequence[tuple[str, str]]) -> Iterator[tuple[str, s
 @click.option(
     "--docs",
     type=click.Path(file_okay=False, path_type=Path),
-    default=Path(__file__).resolve().parents[1] / "docs",
+    default=Path(__file__).resolve().parents[1] / "docs" / "measurements",
     help="Where accuracy.md and the picture go.",
 )
 @click.option(

@@ -1,4 +1,4 @@
-"""Measure F against size for `index --compact` and its baselines, and write them to docs/compact.md.
+"""Measure F against size for `index --compact` and its baselines, for docs/measurements/compact.md.
 
 python -m benchmarks.compact COLLECTIONS
 """
@@ -214,7 +214,7 @@ def main(collections: Path) -> None:
         results = dict(
             zip(("English", "Japanese"), pool.map(partial(run, collections), ("en", "ja")), strict=True)
         )
-    page = Path(__file__).resolve().parents[1] / "docs" / "compact.md"
+    page = Path(__file__).resolve().parents[1] / "docs" / "measurements" / "compact.md"
     found = " and ".join(
         f"{share:.1%} of {count:,} in {name}" for name, ((share, count), _) in results.items()
     )

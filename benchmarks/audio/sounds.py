@@ -2,7 +2,7 @@
 
     python -m benchmarks.audio.sounds AUDIO MUSIC
 
-MUSIC is a folder of the pieces that docs/segmentation.md lists.
+MUSIC is a folder of the pieces that docs/reference/segmentation.md lists.
 """
 
 import argparse

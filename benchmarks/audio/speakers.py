@@ -1,4 +1,4 @@
-"""Diarization error, errors on enrolled speakers, and speed: the tables of docs/speakers.md.
+"""Diarization error, errors on enrolled speakers, and speed: the tables of docs/measurements/audio.md.
 
 python -m benchmarks.audio.speakers AUDIO --cache DIR [--split train] [--recognizer whisper:tiny]
 """

@@ -1,4 +1,4 @@
-"""Time searching and indexing beside their baselines, and write the tables of docs/performance.md.
+"""Time searching and indexing beside their baselines, for the tables of docs/measurements/performance.md.
 
 python -m benchmarks.speed COLLECTIONS http://localhost:9200
 """
@@ -45,7 +45,7 @@ _COLUMNS = ("en1", "en4", "ja1", "ja4")
 @click.option(
     "--docs",
     type=_FOLDER,
-    default=Path(__file__).resolve().parents[2] / "docs",
+    default=Path(__file__).resolve().parents[2] / "docs" / "measurements",
     show_default=False,
     help="Where performance.md and the picture go.",
 )

@@ -1,4 +1,4 @@
-"""stdsearch's own JSON Lines: a word on each line, under optional headers. See docs/formats.md."""
+"""stdsearch's own JSON Lines: a word on each line, under optional headers. See docs/reference/formats.md."""
 
 import json
 from collections.abc import Iterable

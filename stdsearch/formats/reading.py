@@ -66,7 +66,7 @@ def _format_of(document: Document, extension: str) -> Format:
         raise NotATranscriptError(document.file.name, cause)
     if found is None:
         kind = "this JSON" if document.values else "this"
-        cause = f"{kind} is not a known kind of transcript; docs/formats.md lists those"
+        cause = f"{kind} is not a known kind of transcript; docs/reference/formats.md lists those"
         raise NotATranscriptError(document.file.name, cause)
     if found is not plain.FORMAT or extension in found.extensions:
         return found

@@ -55,7 +55,10 @@ def articles_of(file: TranscriptFile, media_type: str = "", charset: str | None 
         sentences = _sentences(file, text, extension) if text.strip() else []
     except NotATranscriptError as error:
         kind = "is binary data, not text" if error.cause.startswith("binary data") else "is not prose"
-        cause = f"{kind}; give plain text, HTML, Markdown, a feed, or a transcript as in docs/formats.md"
+        cause = (
+            f"{kind}; give plain text, HTML, Markdown, a feed, "
+            "or a transcript as in docs/reference/formats.md"
+        )
         raise InputError(file.name, cause) from None
     if not sentences:
         raise InputError(file.name, "holds no words")

@@ -1,7 +1,7 @@
 """Hanging a lattice's other words on a decoder's best ones.
 
-The best path of pocketsphinx is more often right than its lattice's consensus (docs/lattices.md),
-so the lattice supplies only confidences and alternatives.
+The best path of pocketsphinx is more often right than its lattice's consensus
+(docs/measurements/lattices.md), so the lattice supplies only confidences and alternatives.
 """
 
 import re
