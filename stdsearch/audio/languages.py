@@ -6,8 +6,8 @@ from itertools import chain
 
 from stdsearch.audio.recognizers.protocol import Recognizer
 from stdsearch.audio.sound import Passage
+from stdsearch.phonetics import LANGUAGES, PROFILES
 
-LANGUAGES = {"en": "English", "ja": "Japanese"}
 _MOST_PASSAGES = 5
 _ENOUGH_LEAD = 8.0
 """Seconds of speech, weighted by probability, by which a language must lead. A greeting settles nothing."""
@@ -41,4 +41,4 @@ def assume(recognizers: Sequence[Recognizer]) -> str:
 
 
 def left_out(media: str, recognizer: str, language: str) -> str:
-    return f"{media}: {recognizer} is left out, since it does not know {LANGUAGES[language]}."
+    return f"{media}: {recognizer} is left out, since it does not know {PROFILES[language].name}."

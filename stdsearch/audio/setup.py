@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stdsearch.audio.given_turns import GivenTurns
-from stdsearch.audio.languages import LANGUAGES
 from stdsearch.audio.recognizers import recognizers_from
 from stdsearch.audio.recognizers.protocol import Recognizer
 from stdsearch.audio.recognizers.specs import single_specs
@@ -16,6 +15,7 @@ from stdsearch.audio.speakers import Diarizer, Roster
 from stdsearch.audio.specs import name_of
 from stdsearch.audio.state import digest
 from stdsearch.errors import UsageError
+from stdsearch.phonetics import LANGUAGES
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ import click
 from stdsearch.audio.extra import require_extra
 from stdsearch.cli.options import FILE
 from stdsearch.cli.terminal import printable, progress_bar
+from stdsearch.phonetics import LANGUAGES
 
 
 @click.group()
@@ -17,7 +18,7 @@ def clusters() -> None:
 @clusters.command()
 @click.argument("transcripts", type=FILE, nargs=-1, required=True)
 @click.option("--out", type=FILE, required=True, metavar="FILE", help="For `clusters:DIR,phones=FILE`.")
-@click.option("--language", type=click.Choice(["auto", "en", "ja"]), default="auto", show_default=True)
+@click.option("--language", type=click.Choice(["auto", *LANGUAGES]), default="auto", show_default=True)
 @click.option(
     "--gaussians",
     type=click.IntRange(1, 64),

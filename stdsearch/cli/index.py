@@ -12,6 +12,7 @@ from stdsearch.cli.jobs import detach, failed_part_of
 from stdsearch.cli.options import FILE, TEXT, Command, StoreChoice, model_option, store_options
 from stdsearch.cli.reporting import conclude, reporting
 from stdsearch.errors import StdsearchError
+from stdsearch.phonetics import LANGUAGES
 
 if TYPE_CHECKING:
     from stdsearch.indexing.bridge import IndexSource
@@ -117,7 +118,7 @@ def _field_options(command: Command) -> Command:
 @click.argument("paths", nargs=-1, metavar="[NAME=]PATH...")
 @click.option(
     "--language",
-    type=click.Choice(["auto", "ja", "en"]),
+    type=click.Choice(["auto", *LANGUAGES]),
     default="auto",
     help="Detected per recording by default.",
 )

@@ -13,6 +13,7 @@ import click
 from stdsearch.cli.options import FILE
 from stdsearch.cli.terminal import counted, printable
 from stdsearch.errors import StdsearchError, UsageError
+from stdsearch.phonetics import LANGUAGES
 
 if TYPE_CHECKING:
     from stdsearch.lm import Update
@@ -42,7 +43,7 @@ def lm() -> None:
 @lm.command()
 @click.argument("corpus", nargs=-1, required=True)
 @click.option("--out", type=FILE, required=True, metavar="DIR", help="For `transcribe --recognizer lm:DIR`.")
-@click.option("--language", type=click.Choice(["auto", "en", "ja"]), default="auto", show_default=True)
+@click.option("--language", type=click.Choice(["auto", *LANGUAGES]), default="auto", show_default=True)
 @_lexicon_option
 @click.option(
     "--start-from",
@@ -66,7 +67,6 @@ def build(
     or Atom feed. Models that DIR already holds are replaced, and their news is dropped.
     """
     from stdsearch.lm import build
-    from stdsearch.lm.documents import LANGUAGE_NAMES
 
     with _interruptible():
         built = build(
@@ -79,7 +79,7 @@ def build(
             weight=weight,
         )
     read = f"{counted(built.words, 'word')} in {counted(built.sentences, 'sentence')}"
-    click.echo(f"Read {read} of {LANGUAGE_NAMES[built.version.language.code]}. Wrote:")
+    click.echo(f"Read {read} of {built.version.language.profile.name}. Wrote:")
     for kind, sizes in built.sizes.items():
         grams = ", ".join(map(counted, sizes, ("unigram", "bigram", "trigram")))
         click.echo(printable(f"  {out / kind}.arpa and .dict: {grams}"))

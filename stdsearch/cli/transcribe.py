@@ -16,6 +16,7 @@ from stdsearch.cli.options import FILE, TEXT, StoreChoice, store_options
 from stdsearch.cli.speakers import sounds_option
 from stdsearch.cli.terminal import clock, counted, printable, progress_bar
 from stdsearch.errors import InputError, StdsearchError
+from stdsearch.phonetics import LANGUAGES
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -43,7 +44,7 @@ _ABOVE_ZERO = click.FloatRange(0, 1e9, min_open=True)
 )
 @click.option(
     "--language",
-    type=click.Choice(["auto", "ja", "en"]),
+    type=click.Choice(["auto", *LANGUAGES]),
     default="auto",
     help="Identified per recording by default.",
 )

@@ -13,9 +13,10 @@ from stdsearch.formats.decoding import read_text
 from stdsearch.formats.fields import number, seconds
 from stdsearch.formats.files import printable
 from stdsearch.formats.nist import Keyword, attribute, channel_number, looks_like_xml, parse_xml
+from stdsearch.phonetics import PROFILES
 from stdsearch.search.hits import Hit
 
-_LANGUAGES = {"en": "english", "ja": "japanese"}
+_LANGUAGES = {code: profile.name.lower() for code, profile in PROFILES.items()}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 

@@ -28,7 +28,9 @@ class Corpus:
     def of(cls, sentences: Iterable[str], language: Language, lexicon: Lexicon | None = None) -> "Corpus":
         """Sentences in which nothing is said are left out."""
         lexicon = lexicon or Lexicon()
-        wording = JapaneseWording(language, lexicon) if language.code == "ja" else EnglishWording(lexicon)
+        wording = (
+            EnglishWording(lexicon) if language.profile.is_spaced else JapaneseWording(language, lexicon)
+        )
         places: dict[Entry, int] = {}
         stream = array("q")
         for sentence in sentences:
@@ -48,6 +50,6 @@ class Corpus:
     def other_ways(self, word: str) -> list[Sounds]:
         """English text does not show which pronunciation was meant, so the dictionary's are all kept."""
         given = self.given.get(word, [])
-        if self.language.code != "en":
+        if self.language.profile.decoder != "sphinx":
             return given
         return given if given and not self.language.knows(word) else [*given, *english_ways(word)]

@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 
 
 def write_dictionary(dictionary: Dictionary, language: Language, path: Path) -> None:
-    is_for_julius = language.code == "ja"
+    is_for_julius = language.profile.decoder == "julius"
     lines = list((_julius_lines if is_for_julius else _sphinx_lines)(dictionary, language))
     if is_for_julius and len(lines) >= JULIUS_WORDS:  # The model has UNKNOWN besides.
         _log.warning(

@@ -19,7 +19,6 @@ from stdsearch.lm.sentences import sentences_of, spoken_sentences
 from stdsearch.phonetics.detection import language_name
 from stdsearch.transcript import Kind, Transcript, Word
 
-LANGUAGE_NAMES = {"en": "English", "ja": "Japanese"}
 _HTML, _MARKDOWN = (".html", ".htm", ".xhtml"), (".md", ".markdown")
 READABLE = frozenset({*EXTENSIONS, *_HTML, *_MARKDOWN, ".xml", ".rss", ".atom", ".rdf", ".text", ""})
 """The files worth opening in a folder."""

@@ -36,8 +36,8 @@ def hot_words(news: News, language: Language, known: Container[str]) -> list[str
     mentions: dict[str, Counter[_Mention]] = defaultdict(Counter)
     for sentence, time in news.sentences.items():
         text = unicodedata.normalize("NFKC", without_markup(sentence)).replace("’", "'")
-        for mention in _japanese(text) if language.code == "ja" else _english(text):
-            key = mention.written.lower() if language.code == "ja" else plain(mention.written).lower()
+        for mention in _english(text) if language.profile.is_spaced else _japanese(text):
+            key = (plain(mention.written) if language.profile.is_spaced else mention.written).lower()
             heat[key] += 0.5 ** ((latest - time) / _HALF_LIFE)
             mentions[key][mention] += 1
     scores = {}
@@ -69,7 +69,7 @@ def _usual_form(mentions: Counter[_Mention]) -> _Mention:
 
 def _rarity(key: str, usual: _Mention, language: Language, *, is_new: bool) -> float:
     """Zero for a word that needs no help."""
-    if language.code == "ja":
+    if not language.profile.has_case:
         is_name = language.word_class(usual.written) == "name"
         commonness, is_listed = language.commonness(usual.written), language.knows(usual.written)
         is_rare = is_name and commonness < _COMMON_WORD

@@ -11,10 +11,11 @@ from pathlib import Path
 
 from stdsearch.errors import InputError, UsageError
 from stdsearch.formats.files import TranscriptFile, is_symbol_table, load, printable
-from stdsearch.lm.documents import LANGUAGE_NAMES, READABLE, Article, articles_of, extension_of
+from stdsearch.lm.documents import READABLE, Article, articles_of, extension_of
 from stdsearch.lm.fetching import Validators, fetch, is_url, shown
 from stdsearch.lm.folder import ModelFolder
 from stdsearch.lm.sentences import fingerprint
+from stdsearch.phonetics import PROFILES
 
 Source = str | Path
 """A file, a folder, or an http or https address."""
@@ -134,14 +135,14 @@ def _main_language(found: list[_Found]) -> str:
     sizes: Counter[str] = Counter()
     for article in (article for it in found for article in it.articles):
         sizes[article.language] += sum(len(sentence.encode()) for sentence in article.sentences)
-    return max(LANGUAGE_NAMES, key=lambda code: sizes[LANGUAGE_NAMES[code]])
+    return max(PROFILES, key=lambda code: sizes[PROFILES[code].name])
 
 
 def _in_language(found: _Found, chosen: str | None, language: str) -> list[Article]:
-    wanted = LANGUAGE_NAMES[language]
+    wanted = PROFILES[language].name
     foreign = [it for it in found.articles if it.language != wanted]
     if foreign and len(foreign) == len(found.articles):
-        is_supported = chosen or foreign[0].language in LANGUAGE_NAMES.values()
+        is_supported = chosen or any(it.name == foreign[0].language for it in PROFILES.values())
         but = f"the models are for {wanted}" if is_supported else "only English and Japanese are supported"
         raise InputError(found.name, f"looks like {foreign[0].language}, but {but}")
     for article in foreign:

@@ -57,7 +57,7 @@ def build(
     folder, given = ModelFolder(Path(out)), Lexicon(lexicon_entries(lexicon))
     folder.check_replaceable()
     corpus = _corpus(source_list(sources), None if language == "auto" else language_for(language).code, given)
-    if start_from and corpus.language.code != "en":
+    if start_from and corpus.language.profile.decoder != "sphinx":
         raise UsageError("--start-from takes English models only.")
     imported = import_model(start_from, Path(dictionary) if dictionary else None) if start_from else None
     with folder.publishing(corpus.language, is_base=True) as version:

@@ -53,7 +53,7 @@ def syllables_of(sounds: Sounds, language: Language) -> list[Sounds]:
         is_longer = (
             syllables and len(part) == 1 and part[0] & PHONEME_MASK == syllables[-1][-1] & PHONEME_MASK
         )
-        if is_longer and language.code == "ja" and len(syllables[-1]) < 3:
+        if is_longer and language.profile.has_morae and len(syllables[-1]) < 3:
             syllables[-1] += part
         else:
             syllables.append(part)

@@ -1,29 +1,28 @@
 """Text to syllables and phonemes."""
 
 from functools import cache
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
 from stdsearch.errors import UsageError
-from stdsearch.phonetics.language import Language
-from stdsearch.transcript import Term
+from stdsearch.phonetics.profiles import PROFILES
 
-LANGUAGES = ("en", "ja")
+if TYPE_CHECKING:
+    from stdsearch.phonetics.language import Language
+    from stdsearch.transcript import Term
+
+LANGUAGES = tuple(PROFILES)
 
 
 @cache
-def language_for(code: str) -> Language:
+def language_for(code: str) -> "Language":
     """The language with this code. Its dictionaries load when it first reads something."""
-    if code == "en":
-        from stdsearch.phonetics.english import English
-
-        return English()
-    if code == "ja":
-        from stdsearch.phonetics.japanese import Japanese
-
-        return Japanese()
-    raise UsageError(f'Language "{code}" is not supported. Choose en or ja.')
+    if code not in PROFILES:
+        raise UsageError(f'Language "{code}" is not supported. Choose {" or ".join(LANGUAGES)}.')
+    return resolve_name(PROFILES[code].implementation)()
 
 
-def check_pronunciation(term: Term) -> None:
+def check_pronunciation(term: "Term") -> None:
     """Refuse a pronunciation that no language can read, since it would be ignored in silence."""
     if term.pronunciation and not any(language_for(code).parse(term.pronunciation) for code in LANGUAGES):
         raise UsageError(

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from stdsearch.errors import LanguageError
+from stdsearch.phonetics.profiles import PROFILES
 from stdsearch.transcript import Transcript
 
-_SUPPORTED = {"Japanese": "ja", "English": "en"}
+_SUPPORTED = {profile.name: code for code, profile in PROFILES.items()}
 _WINDOWS, _WINDOW_WORDS, _WINDOW_CHARACTERS = 16, 40, 240
 _ENOUGH = 12
 """Words that it takes to overrule a declared language, or to refuse a recording for its script."""

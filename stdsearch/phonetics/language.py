@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.phonetics.profile import Profile
 from stdsearch.transcript import Word
 
 Sounds: TypeAlias = bytes
@@ -35,6 +36,7 @@ class Reading:
 class Language(Hashable, Protocol):
     """Turns one language's text into sounds."""
 
+    profile: Profile
     code: str
     separator: str
     phonemes: tuple[str, ...]
@@ -52,6 +54,9 @@ class Language(Hashable, Protocol):
 
     def spell_out(self, sounds: Sounds) -> str:
         """Write sounds for people, in the notation that `parse` reads."""
+
+    def syllabify(self, phonemes: bytes) -> Sounds:
+        """Mark the syllables in a run of phonemes that is no known word."""
 
     def commonness(self, word: str) -> float:
         """About the log10 probability of a word in lower case, down to -9 for an unknown one."""

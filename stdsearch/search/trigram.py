@@ -17,8 +17,6 @@ from stdsearch.support.arrays import Flags, Floats
 _FEWEST_SYLLABLES = 3
 _BASE_LENGTH, _GROWTH = 4, 0.1  # The threshold grows by a tenth with each further syllable (section 2.3).
 _PHONEME_LEEWAY = 0.6  # Phoneme trigrams meet by chance more often than those of syllables.
-# Japanese has few syllables, so many more words lie within a given distance of a term.
-_THRESHOLDS = {"en": 0.24, "ja": 0.11}
 _CEILING = 0.5
 _LATER_VARIANT = 0.01
 _NOT_WRITTEN = 0.03
@@ -60,7 +58,7 @@ class TrigramDetector:
 
     def judge(self, detections: Places) -> tuple[Floats, Flags]:
         costs = detections.table["cost"] + _NOT_WRITTEN * ~detections.table["whole"]
-        is_near = costs <= _THRESHOLDS[detections.query.language.code]
+        is_near = costs <= detections.query.language.profile.trigram_threshold
         return (1 - costs).clip(0, 1), is_near | detections.is_written
 
 

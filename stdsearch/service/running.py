@@ -10,12 +10,12 @@ import uvicorn
 from stdsearch.archive import Archive
 from stdsearch.errors import StdsearchError
 from stdsearch.formats import TranscriptFile
+from stdsearch.phonetics import PROFILES
 from stdsearch.search.options import Method
 from stdsearch.service.app import create_app
 from stdsearch.service.settings import Settings
 from stdsearch.service.uploads import add_transcript
 
-_SAMPLES = {"en": ("The service is warming up", "warming"), "ja": ("これから検索の準備をします", "検索")}
 _log = logging.getLogger(__name__)
 
 
@@ -43,12 +43,12 @@ def warm_up(archive: Archive, settings: Settings) -> None:
     if not settings.read_only:
         Archive.warm_up()
     with TemporaryDirectory() as folder, Archive(Path(folder) / "samples.db") as samples:
-        for code, (text, term) in _SAMPLES.items():
-            add_transcript(samples, TranscriptFile(code, "sample", code, text.encode()), code, {})
+        for code, profile in PROFILES.items():
+            add_transcript(samples, TranscriptFile(code, "sample", code, profile.sample.encode()), code, {})
             for method in Method:
-                samples.search(term, method=method, all=True)
+                samples.search(profile.sample_term, method=method, all=True)
     for code in archive.languages():
-        archive.search(_SAMPLES[code][1], limit=1)
+        archive.search(PROFILES[code].sample_term, limit=1)
 
 
 def _bind(host: str, port: int) -> socket.socket:

@@ -20,8 +20,6 @@ from stdsearch.training.unknown_words import Labelled, label, vocabulary_of
 
 DROPPED_SHARE = 0.2
 """Of the paths that differ from their slot's best."""
-SYLLABLE_SHARE = {"en": 0.57, "ja": 0.75}
-"""Of the segments. Japanese syllables are shorter, so each saves fewer arcs."""
 _LISTED_SHARE = 0.025
 _FEWEST_REGIONS = 100
 _CHAIN = 40  # slots
@@ -47,7 +45,7 @@ def fit_selector(corpus: Corpus, combinations: Sequence[Sequence[str]]) -> Selec
     unknown_from = float(np.quantile(np.concatenate([scores for _, scores in scored]), 1 - _LISTED_SHARE))
     selector = Selector(crf, _helpfulness(scored), unknown_from, 0, 0)
     ranked = [(selector.worth(it.slots, scores), scores) for it, scores in scored]
-    syllables = SYLLABLE_SHARE[corpus.language.code]
+    syllables = corpus.language.profile.syllable_share
     keep_from, phonemes_from = thresholds_for(fullest, ranked, DROPPED_SHARE, syllables)
     return replace(selector, keep_from=keep_from, phonemes_from=phonemes_from)
 

@@ -18,11 +18,6 @@ GAUSSIANS = 8
 Partition = list[list[int]]
 """Each cluster's units."""
 
-# Five vowels, three kinds of consonant with a place of their own in a syllable, and then all the others.
-_BY_SYLLABLE = {
-    "ja": "a / i / u / e / o / y ky gy ty dy ny hy by py my ry / cl / N",
-    "en": "AA AH AW AY / IH IY / UH UW ER / AE EH EY / AO OW OY / L R W Y / S Z SH ZH / M N NG",
-}
 _SCHEME = re.compile(r"syllable|one|phonemes|acoustic-[1-9]\d?", re.ASCII)
 
 
@@ -48,7 +43,7 @@ def partition(scheme: str, models: PhoneModels) -> Partition:
 
 def nuclei(language: Language) -> Ints:
     """1 for each phoneme that makes a syllable, or in Japanese a mora; otherwise 0."""
-    counted = language.vowels | ({"N", "cl"} if language.code == "ja" else set())
+    counted = language.vowels | language.profile.moraic_consonants
     return np.array([name in counted for name in language.phonemes], np.int64)
 
 

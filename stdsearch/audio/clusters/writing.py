@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 from stdsearch.audio.clusters.decoder import Heard
 from stdsearch.audio.spectra import FRAME_RATE
-from stdsearch.phonetics.english.phonemes import syllabify
-from stdsearch.phonetics.language import SYLLABLE_START, Language, Sounds
+from stdsearch.phonetics.language import Language
 from stdsearch.transcript import Word
 
 
@@ -21,20 +20,9 @@ def written(heard: Iterable[Heard], language: Language) -> list[Word]:
                     it.word,
                     start,
                     end,
-                    reading=language.spell_out(it.sounds) if language.code == "ja" else None,
+                    reading=None if language.profile.is_spaced else language.spell_out(it.sounds),
                 )
             )
-        elif reading := language.spell_out(_in_syllables(it.sounds, language)):
+        elif reading := language.spell_out(language.syllabify(it.sounds)):
             words.append(Word(reading, start, end, reading=reading))
     return words
-
-
-def _in_syllables(phonemes: bytes, language: Language) -> Sounds:
-    if language.code == "en":
-        return syllabify(phonemes)
-    marked, is_open = bytearray(), False
-    for number in phonemes:
-        name = language.phonemes[number - 1]
-        marked.append(number if is_open and name in language.vowels else number | SYLLABLE_START)
-        is_open = name not in {*language.vowels, "N", "cl"}
-    return bytes(marked)

@@ -8,9 +8,10 @@ import numpy as np
 from stdsearch.audio.recognizers.protocol import Recognizer
 from stdsearch.audio.sound import Samples
 from stdsearch.errors import LanguageError, StdsearchError, UsageError
+from stdsearch.phonetics import PROFILES
 from stdsearch.transcript import Kind
 
-LANGUAGES = frozenset({"en", "ja"})
+LANGUAGES = frozenset(PROFILES)
 
 
 class RecognizerError(StdsearchError):

@@ -13,6 +13,7 @@ from stdsearch.audio.recognizers.timing import Span, in_order, overlap, span_of,
 from stdsearch.audio.recognizers.whisper_models import Model
 from stdsearch.audio.recognizers.whisper_prompts import is_echo, prompt_of, split_hot_words
 from stdsearch.audio.sound import RATE, Passage, Samples
+from stdsearch.phonetics import PROFILES
 from stdsearch.transcript import Kind, Word
 
 DEFAULT_SIZE = "small"
@@ -183,7 +184,7 @@ def _words(pieces: list[dict[str, Any]], offset: float, passage: Passage, langua
         raw = piece["word"].replace("\ufffd", "")
         text, is_spoken = raw.strip(), any(map(str.isalnum, raw))
         start, end = offset + float(piece["start"]), offset + float(piece["end"])
-        joins = bool(words) and (not is_spoken or (language == "en" and not raw.startswith(" ")))
+        joins = bool(words) and (not is_spoken or (PROFILES[language].is_spaced and not raw.startswith(" ")))
         if joins:
             last = words.pop()
             end = end if is_spoken else span_of(last)[1]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from stdsearch.errors import InputError, UsageError
 from stdsearch.formats.decoding import read_text
+from stdsearch.phonetics import PROFILES
 
 # The prompt and what is heard share a context of 448 tokens.
 MOST_TOKENS = 200
@@ -50,7 +51,7 @@ class HotWords:
                 _log.warning("Whisper keeps the hot words that it has. %s", error)
             self._warning = str(error)
         # A prompt in one language draws the transcript into it.
-        if language == "ja":
+        if not PROFILES[language].is_spaced:
             return self._words if any(map(_JAPANESE.search, self._words)) else []
         return [word for word in self._words if not _JAPANESE.search(word)]
 
@@ -80,7 +81,7 @@ class HotWords:
 
 def prompt_of(words: Sequence[str], language: str, encode: Callable[[str], list[int]]) -> list[int]:
     """The tokens of as many of the first words as fit."""
-    lead, comma, stop = ("", "、", "。") if language == "ja" else (" ", ",", ".")
+    lead, comma, stop = (" ", ",", ".") if PROFILES[language].is_spaced else ("", "、", "。")
     tokens: list[int] = []
     for word in words:
         more = encode(f"{comma if tokens else ''}{lead}{word}")

@@ -10,13 +10,14 @@ import numpy as np
 from stdsearch.phonetics.english import dictionary
 from stdsearch.phonetics.english.memo import Memo
 from stdsearch.phonetics.english.numerals import SCALES
-from stdsearch.phonetics.english.phonemes import PHONEMES, VOWELS
+from stdsearch.phonetics.english.phonemes import PHONEMES, VOWELS, syllabify
 from stdsearch.phonetics.english.phrases import Phrases, share_out
 from stdsearch.phonetics.english.respelling import parse_words, respell
 from stdsearch.phonetics.english.text import plain, say, say_large_sum
 from stdsearch.phonetics.english.variants import MOST_VARIANTS, distinct, in_sequence
 from stdsearch.phonetics.language import Reading, Sounds
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.phonetics.profiles.english import PROFILE
 from stdsearch.transcript import Word
 
 _JAPANESE = re.compile("[\u3005-\u3007\u3041-\u30fa\u3400-\u9fff\U00020000-\U0003ffff]")
@@ -25,7 +26,8 @@ _JAPANESE = re.compile("[\u3005-\u3007\u3041-\u30fa\u3400-\u9fff\U00020000-\U000
 class English:
     """American English in ARPAbet, without stress. Data loads on first use; threads may share one."""
 
-    code: str = "en"
+    profile = PROFILE
+    code: str = PROFILE.code
     separator: str = " "
     phonemes: tuple[str, ...] = PHONEMES
     vowels: frozenset[str] = VOWELS
@@ -76,6 +78,9 @@ class English:
         return respell(sounds)
 
     @staticmethod
+    def syllabify(self, phonemes: bytes) -> Sounds:
+        return syllabify(phonemes)
+
     def commonness(word: str) -> float:
         """The log10 probability of a lower-cased word in general English; -9 if it is unknown."""
         return dictionary.commonness(word)

@@ -7,15 +7,17 @@ from stdsearch.phonetics.japanese import kana, reading
 from stdsearch.phonetics.japanese.overrides import Entries
 from stdsearch.phonetics.japanese.variants import variants
 from stdsearch.phonetics.japanese.vocabulary import profile
-from stdsearch.phonetics.language import Reading, Sounds
+from stdsearch.phonetics.language import SYLLABLE_START, Reading, Sounds
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.phonetics.profiles.japanese import PROFILE
 from stdsearch.transcript import Word
 
 
 class Japanese:
     """Japanese in OpenJTalk's phonemes and morae. Data loads on first use; threads may share one."""
 
-    code: str = "ja"
+    profile = PROFILE
+    code: str = PROFILE.code
     separator: str = ""
     phonemes: tuple[str, ...] = kana.PHONEMES
     vowels: frozenset[str] = kana.VOWELS
@@ -40,6 +42,14 @@ class Japanese:
         return kana.spell_out(sounds)
 
     @staticmethod
+    def syllabify(self, phonemes: bytes) -> Sounds:
+        marked, is_open = bytearray(), False
+        for number in phonemes:
+            name = self.phonemes[number - 1]
+            marked.append(number if is_open and name in self.vowels else number | SYLLABLE_START)
+            is_open = name not in self.vowels | PROFILE.moraic_consonants
+        return bytes(marked)
+
     def commonness(word: str) -> float:
         """Roughly the word's log10 probability: from -1.5 for particles to -9 for unknown words."""
         return profile(word).commonness

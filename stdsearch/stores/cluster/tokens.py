@@ -18,6 +18,7 @@ import numpy as np
 
 from stdsearch.network.segment import Segment
 from stdsearch.network.votes import arc_votes
+from stdsearch.phonetics import PROFILES
 from stdsearch.phonetics.language import PHONEME_MASK, SYLLABLE_START
 from stdsearch.query.spoken import Query
 from stdsearch.support.arrays import Bits, Bytes, Floats, Ints
@@ -55,13 +56,16 @@ class TokenField:
         return 2 if self.by_syllable else 1
 
 
-FIELDS = {
-    "en": (TokenField("en_phonemes", by_syllable=False, has_dummies=True),),
-    "ja": (
-        TokenField("ja_syllables", by_syllable=True, has_dummies=True),
-        TokenField("ja_phonemes", by_syllable=False, has_dummies=False, longest_term=14),
-    ),
-}
+def _fields_of(code: str, has_morae: bool) -> tuple[TokenField, ...]:
+    if not has_morae:
+        return (TokenField(f"{code}_phonemes", by_syllable=False, has_dummies=True),)
+    return (
+        TokenField(f"{code}_syllables", by_syllable=True, has_dummies=True),
+        TokenField(f"{code}_phonemes", by_syllable=False, has_dummies=False, longest_term=14),
+    )
+
+
+FIELDS = {code: _fields_of(code, profile.has_morae) for code, profile in PROFILES.items()}
 
 # Where every word is probably right, the tokens that make up for errors are not worth their room.
 _SYLLABLE_SEGMENT_FIELDS = {code: (replace(fields[0], has_dummies=False),) for code, fields in FIELDS.items()}
