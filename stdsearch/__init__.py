@@ -3,24 +3,103 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from stdsearch.errors import StdsearchError
+from stdsearch.errors import (
+    InputError,
+    LanguageError,
+    StdsearchError,
+    StoreError,
+    UnavailableError,
+    UsageError,
+)
 
 if TYPE_CHECKING:
     from stdsearch.archive import Archive
+    from stdsearch.formats import TranscriptFile
+    from stdsearch.indexing.batches import Input
     from stdsearch.indexing.bridge import IndexSource
+    from stdsearch.indexing.report import Failure, Report
+    from stdsearch.models import Model
+    from stdsearch.phonetics.lexicon import Lexicon
+    from stdsearch.query.filters import Filters
     from stdsearch.search.hits import Hit, Hits
+    from stdsearch.search.options import Method, Options
+    from stdsearch.selection.doubts import Doubt, DoubtfulWord
     from stdsearch.stores.connection import Connection
-    from stdsearch.transcript import Term
+    from stdsearch.stores.protocol import Entry, Origin, Status, Stored
+    from stdsearch.stores.watches import Detection, WatchedTerm, Watchlist
+    from stdsearch.transcript import Alternative, Kind, Recording, Term, Transcript, Word
+    from stdsearch.watching.watchlists import Watchlists
 
-__all__ = ["Archive", "Connection", "Hit", "Hits", "IndexSource", "StdsearchError", "Term"]
+__all__ = [
+    "Alternative",
+    "Archive",
+    "Connection",
+    "Detection",
+    "Doubt",
+    "DoubtfulWord",
+    "Entry",
+    "Failure",
+    "Filters",
+    "Hit",
+    "Hits",
+    "IndexSource",
+    "Input",
+    "InputError",
+    "Kind",
+    "LanguageError",
+    "Lexicon",
+    "Method",
+    "Model",
+    "Options",
+    "Origin",
+    "Recording",
+    "Report",
+    "Status",
+    "StdsearchError",
+    "StoreError",
+    "Stored",
+    "Term",
+    "Transcript",
+    "TranscriptFile",
+    "UnavailableError",
+    "UsageError",
+    "WatchedTerm",
+    "Watchlist",
+    "Watchlists",
+    "Word",
+]
 
 _HOMES = {
+    "Alternative": "transcript",
     "Archive": "archive",
     "Connection": "stores.connection",
+    "Detection": "stores.watches",
+    "Doubt": "selection.doubts",
+    "DoubtfulWord": "selection.doubts",
+    "Entry": "stores.protocol",
+    "Failure": "indexing.report",
+    "Filters": "query.filters",
     "Hit": "search.hits",
     "Hits": "search.hits",
     "IndexSource": "indexing.bridge",
+    "Input": "indexing.batches",
+    "Kind": "transcript",
+    "Lexicon": "phonetics.lexicon",
+    "Method": "search.options",
+    "Model": "models",
+    "Options": "search.options",
+    "Origin": "stores.protocol",
+    "Recording": "transcript",
+    "Report": "indexing.report",
+    "Status": "stores.protocol",
+    "Stored": "stores.protocol",
     "Term": "transcript",
+    "Transcript": "transcript",
+    "TranscriptFile": "formats",
+    "WatchedTerm": "stores.watches",
+    "Watchlist": "stores.watches",
+    "Watchlists": "watching.watchlists",
+    "Word": "transcript",
 }
 
 
@@ -29,3 +108,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'stdsearch' has no attribute '{name}'")
     return getattr(import_module(f"stdsearch.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
