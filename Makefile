@@ -1,4 +1,5 @@
 # make demo    index examples/ and find the names that the recognisers misspelled
+# make quick   the tests that need no server or browser, less the slow ones
 # make test    lint, then run every test
 # make lint    formatting, style, types and import order
 #
@@ -9,7 +10,7 @@ PYTHON ?= python3
 BIN := $(VENV)/bin
 DEMO_STORE := build/demo.db
 
-.PHONY: demo test lint
+.PHONY: demo quick test lint
 
 demo: $(VENV)/.installed
 	@mkdir -p $(dir $(DEMO_STORE))
@@ -18,6 +19,9 @@ demo: $(VENV)/.installed
 	$(BIN)/stdsearch search --terms examples/terms.txt --store $(DEMO_STORE)
 	@echo
 	@echo 'Try another term: $(BIN)/stdsearch search "wind farm" --store $(DEMO_STORE)'
+
+quick: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -m "not server and not slow" --numprocesses auto --maxprocesses 4 --dist loadfile
 
 test: lint
 	$(BIN)/pytest

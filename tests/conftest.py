@@ -23,6 +23,27 @@ settings.load_profile("repeatable")
 
 AnyServer = TypeVar("AnyServer", bound=Server)
 
+SERVER_FIXTURES = {"opensearch2", "opensearch3", "redis_server", "node", "broker", "browser"}
+SLOW_FIXTURES = {"shared", "tiny_model", "tiny"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks what `make quick` leaves out. A parameter that names a fixture counts as asking for it."""
+    for item in items:
+        parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
+        asked = {*item.fixturenames, *(it for it in parameters if isinstance(it, str))}
+        for marker, fixtures in (("server", SERVER_FIXTURES), ("slow", SLOW_FIXTURES)):
+            if asked & fixtures:
+                item.add_marker(marker)
+
+
+@pytest.fixture(autouse=True)
+def servers_are_declared(request):
+    yield
+    if SERVER_FIXTURES & {*request.fixturenames} and not request.node.get_closest_marker("server"):
+        pytest.fail("This test starts a server that its fixtures do not show. Mark it `server`.")
+
 
 def serve(server: AnyServer) -> Iterator[AnyServer]:
     try:

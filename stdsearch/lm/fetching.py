@@ -2,7 +2,10 @@
 
 import io
 import re
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from email.message import Message
 from http import HTTPStatus
@@ -48,7 +51,6 @@ def fetch(
 ) -> Download | None:
     """None if it is as it was when it gave `known`."""
     import requests
-    import urllib3
 
     name, deadline, known = shown(url), time.monotonic() + seconds, known or Validators()
     if not url.lower().startswith(("http://", "https://")):
@@ -67,23 +69,40 @@ def fetch(
             if response.status_code != HTTPStatus.OK:
                 raise InputError(name, f"the server answered {response.status_code} {response.reason}")
             content = io.BytesIO()
-            # read1 gives what has come, so a server that trickles cannot outlast the deadline.
-            while block := response.raw.read1(2**16, decode_content=True):
-                content.write(block)
-                if content.tell() > max_bytes:
-                    raise InputError(name, f"larger than {max_bytes / 2**20:g} MiB; download it as a file")
-                if time.monotonic() > deadline:
-                    raise TimeoutError
-    except (requests.Timeout, urllib3.exceptions.ReadTimeoutError, TimeoutError):
+            with _cut_off(response, deadline):
+                for block in response.iter_content(2**16):
+                    content.write(block)
+                    if content.tell() > max_bytes:
+                        cause = f"larger than {max_bytes / 2**20:g} MiB; download it as a file"
+                        raise InputError(name, cause)
+    except (requests.Timeout, TimeoutError):
         raise InputError(name, f"no complete answer within {seconds:g} seconds") from None
     except requests.exceptions.InvalidSchema:
         raise InputError(name, "redirects to an address that is neither http nor https") from None
-    except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
+    except (OSError, ValueError) as error:
         raise InputError(name, f"cannot be fetched ({_cause(error)})") from None
     kind = Message()
     kind["Content-Type"] = response.headers.get("Content-Type", "")
     validators = Validators(response.headers.get("ETag"), response.headers.get("Last-Modified"))
     return Download(content.getvalue(), kind.get_content_type(), kind.get_content_charset(), validators)
+
+
+@contextmanager
+def _cut_off(response: "Response", deadline: float) -> Iterator[None]:
+    """A timeout starts again with every byte, so a server that trickles would outlast it."""
+
+    def hang_up() -> None:
+        with suppress(OSError, RuntimeError, ValueError):  # The answer has just ended.
+            response.raw.shutdown()
+
+    timer = threading.Timer(deadline - time.monotonic(), hang_up)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        if time.monotonic() >= deadline:
+            raise TimeoutError
 
 
 def _drop_redirect_body(response: "Response", **_: object) -> None:

@@ -42,6 +42,7 @@ def test_enrolled_speaker_reaches_the_hits_and_the_filter(cli, transcribe, show,
     assert [known] == hits("--speaker", "Mei") == [(True, "Mei")]
 
 
+@pytest.mark.server
 def test_speakers_and_playback_reach_the_page(transcribe, show, tmp_path):
     if not (chromium := shutil.which("chromium")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Install chromium to test the page.")

@@ -41,6 +41,7 @@ def test_compose_command_and_health_check_run_as_written(tmp_path, opensearch2):
     assert "Traceback" not in service.log_file.read_text()
 
 
+@pytest.mark.server
 def test_many_clients_search_for_a_minute_during_indexing(tmp_path, request):
     """LOAD_TEST_STORE=opensearch2 runs it on a cluster."""
     node = os.environ.get("LOAD_TEST_STORE")
