@@ -31,9 +31,8 @@ def partition(scheme: str, models: PhoneModels) -> Partition:
     check_scheme(scheme)
     units = {name: unit for unit, name in enumerate(models.language.phonemes, 1)}
     if scheme == "syllable":
-        named = [
-            [units.pop(it) for it in names.split()] for names in _BY_SYLLABLE[models.language.code].split("/")
-        ]
+        classes = models.language.profile.phoneme_classes.split("/")
+        named = [[units.pop(it) for it in names.split()] for names in classes]
         return [*named, list(units.values())]
     if scheme == "one":
         return [list(units.values())]

@@ -77,10 +77,10 @@ class English:
         """A respelling that `parse` reads back to the same phonemes."""
         return respell(sounds)
 
-    @staticmethod
     def syllabify(self, phonemes: bytes) -> Sounds:
         return syllabify(phonemes)
 
+    @staticmethod
     def commonness(word: str) -> float:
         """The log10 probability of a lower-cased word in general English; -9 if it is unknown."""
         return dictionary.commonness(word)

@@ -41,7 +41,6 @@ class Japanese:
         """Write sounds in katakana."""
         return kana.spell_out(sounds)
 
-    @staticmethod
     def syllabify(self, phonemes: bytes) -> Sounds:
         marked, is_open = bytearray(), False
         for number in phonemes:
@@ -50,6 +49,7 @@ class Japanese:
             is_open = name not in self.vowels | PROFILE.moraic_consonants
         return bytes(marked)
 
+    @staticmethod
     def commonness(word: str) -> float:
         """Roughly the word's log10 probability: from -1.5 for particles to -9 for unknown words."""
         return profile(word).commonness
