@@ -1,9 +1,8 @@
 """The public object."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
 from dataclasses import replace
-from operator import methodcaller
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from types import TracebackType
@@ -15,31 +14,37 @@ from stdsearch.arguments import (
     Sources,
     kinds_from,
     metadata_from,
+    model_from,
+    request_from,
     sources_from,
+    term_from,
     terms_from,
 )
-from stdsearch.errors import StoreError, UsageError
-from stdsearch.indexing import rebuilding
+from stdsearch.errors import UsageError
+from stdsearch.indexing import deleting, rebuilding
 from stdsearch.indexing.batches import Input, Runner, Work, in_batches, pages
 from stdsearch.indexing.folders import gather
-from stdsearch.indexing.indexer import index_batch, warm_up
+from stdsearch.indexing.indexer import Indexer, warm_up
 from stdsearch.indexing.local import LocalCores
 from stdsearch.indexing.report import Report
-from stdsearch.models import Model, shipped_model
+from stdsearch.models import Model, model_in
+from stdsearch.network.encoding import SegmentBatch
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Day, Filters, OneOrMore
 from stdsearch.query.spoken import Query
-from stdsearch.search.hits import Hits
+from stdsearch.search.hits import Hit, Hits
 from stdsearch.search.options import DEFAULT_LIMIT, Method, Options
 from stdsearch.search.searcher import Searcher
+from stdsearch.search.verdicts import first_count
 from stdsearch.selection.doubts import Doubt, DoubtfulWord, Tally, doubts_in
 from stdsearch.stores import open_store
 from stdsearch.stores.address import parse_address
 from stdsearch.stores.connection import Connection
 from stdsearch.stores.protocol import Entry, Status, Store, Stored
+from stdsearch.stores.settings import Settings
 from stdsearch.transcript import Kind, Metadata, Recording, Term
-from stdsearch.watching.following import catch_up
+from stdsearch.watching.following import WatchedWriter
 from stdsearch.watching.watchlists import Watchlists
 
 Progress: TypeAlias = Callable[[Report], None]
@@ -51,7 +56,8 @@ class Archive:
     """Recordings that can be searched by sound. Safe to share between threads.
 
     `store` is a file path, or `http(s)://host:port/name` for OpenSearch. It is made if it is missing,
-    unless `create` is false. `models` from `stdsearch train` take the place of the shipped ones.
+    unless `create` is false. `models` from `stdsearch train` take the place of the store's in this
+    object's searches.
     """
 
     def __init__(
@@ -65,11 +71,12 @@ class Archive:
         opened, given = (None, store) if isinstance(store, str | PathLike) else (store, store.address)
         self.address = parse_address(given)
         self._given, self._connection = str(given), connection
-        loaded = [model if isinstance(model, Model) else Model.load(Path(model)) for model in models]
-        self._models = {model.language: model for model in loaded}
+        self._models = {model.language: model for model in map(model_from, models)}
         self.store = opened or open_store(self.address, connection, create=create)
         self.watchlists = Watchlists(self.store)
         self._searcher = Searcher(self.store, self._model)
+        self._writer = WatchedWriter(self.store)
+        self._indexer = Indexer(self.store, self._writer, lambda *which: self._model(*which).selector)
 
     def index(
         self,
@@ -124,7 +131,7 @@ class Archive:
 
     def index_batch(self, batch: Sequence[Input]) -> Report:
         """A `Runner`'s unit of work. Harmless to repeat."""
-        return index_batch(self.store, batch)
+        return self._indexer.index(batch)
 
     @staticmethod
     def warm_up() -> None:
@@ -134,7 +141,7 @@ class Archive:
     def publish(self) -> None:
         """Return once searches and watchlists have seen all that was written."""
         self.store.publish()
-        catch_up(self.store)
+        self._writer.catch_up()
 
     def reindex(
         self,
@@ -153,8 +160,20 @@ class Archive:
         words = None if lexicon is None else Lexicon(terms_from(lexicon))
         run = self._run(runner, processes, progress)
         if to is not None:
-            return rebuilding.copy(self.store, str(to), self._connection, words, run)
-        return rebuilding.rebuild(self.store, self._connection, words, run, self._run(None, processes, None))
+            with Archive(to, connection=self._connection) as target:
+                report = rebuilding.copy(self.store, target.store, str(to), words, run)
+                target.publish()
+                clash = '{} has another watchlist "{}", and keeps it.'
+                names = target.watchlists.copy_from(self.watchlists)
+                return report + Report(warnings=tuple(clash.format(target.store.address, it) for it in names))
+        before = self.lexicon().to_json()
+        report = rebuilding.rebuild(
+            self.store, self._connection, words, run, self._run(None, processes, None)
+        )
+        self._writer.catch_up()
+        if self.lexicon().to_json() != before:  # Terms and transcripts may now sound otherwise.
+            self.watchlists.run_all()
+        return report
 
     def search(
         self,
@@ -176,21 +195,24 @@ class Archive:
         until: Day = None,
         where: Mapping[str, Any] | None = None,
         filters: Filters | None = None,
+        min_score: float | None = None,
+        total: bool = False,
+        after: str | None = None,
     ) -> Hits:
         """Where `term` was said, best first. See `Options` for how, and `Filters` for where, to look.
 
         Ready-made `filters`, which can also exclude, hold together with the other conditions.
         """
-        term = Term.parse(term) if isinstance(term, str) else term
+        term = term_from(term)
         folder = None if distances is None else Path(distances)
-        return self._searcher.search(
-            Term(term.text, pronunciation or term.pronunciation),
-            self._lexicon(lexicon),
-            Filters.of(recording, speaker, since, until, where) & (filters or Filters()),
-            Options(
-                Method.named(method), limit, all, exhaustive, unit_costs, syllables, folder, min_posterior
-            ),
+        how = (Method.named(method), limit, all, exhaustive, unit_costs, syllables, folder, min_posterior)
+        found = self.search_many(
+            [Term(term.text, pronunciation or term.pronunciation)],
+            lexicon=lexicon,
+            filters=Filters.of(recording, speaker, since, until, where) & (filters or Filters()),
+            options=Options(*how, min_score, total, after),
         )
+        return next(found)
 
     def search_many(
         self,
@@ -201,10 +223,19 @@ class Archive:
         options: Options | None = None,
     ) -> Iterator[Hits]:
         """Each term's hits in turn, as from `search`, but sooner: terms share a pass or a request."""
-        parsed = [Term.parse(term) if isinstance(term, str) else term for term in terms]
-        return self._searcher.search_many(
-            parsed, self._lexicon(lexicon), filters or Filters(), options or Options()
-        )
+        return self._searcher.pages([*map(term_from, terms)], request_from(filters, options, lexicon))
+
+    def stream(
+        self,
+        term: str | Term,
+        *,
+        lexicon: Pronunciations | None = None,
+        filters: Filters | None = None,
+        options: Options | None = None,
+    ) -> Iterator[Hit]:
+        """The hits of `search` in bounded memory; without `options`, every match."""
+        request = request_from(filters, options or Options(limit=None), lexicon)
+        return next(self._searcher.streams([term_from(term)], request))
 
     def recordings(
         self,
@@ -232,7 +263,8 @@ class Archive:
 
     def languages(self) -> list[str]:
         """The codes of the languages that the recordings are in."""
-        return list(self.store.languages())
+        with self.store.snapshot() as snapshot:
+            return list(snapshot.sizes)
 
     def lexicon(self) -> Lexicon:
         """The pronunciations that the store keeps."""
@@ -240,7 +272,36 @@ class Archive:
 
     def add_pronunciations(self, lexicon: Pronunciations) -> None:
         """Keep these in the store, in place of any that it had for the same words."""
-        self.store.save_lexicon(self.lexicon().overlaid(terms_from(lexicon)))
+        terms = list(terms_from(lexicon))
+        self.store.change_settings(lambda old: replace(old, lexicon=old.lexicon.overlaid(terms)))
+
+    def kept_models(self) -> dict[str, Model]:
+        """By language."""
+        settings = self.store.settings()
+        return {code: model_in(settings, code) for code in sorted(settings.models)}
+
+    def keep_model(self, model: Location | Model) -> None:
+        """Use it for its language in every search, worker and watchlist of this store from now on."""
+        loaded = model_from(model)
+        self.store.change_settings(
+            lambda old: replace(old, models={**old.models, loaded.language: loaded.to_json()})
+        )
+        self.watchlists.run_all()
+
+    def remove_model(self, language: str) -> None:
+        """Go back to the shipped one."""
+        if language not in self.store.settings().models:
+            raise UsageError(f'The store keeps no model for "{language}". `stdsearch model list` shows them.')
+        self.store.change_settings(
+            lambda old: replace(old, models={code: it for code, it in old.models.items() if code != language})
+        )
+        self.watchlists.run_all()
+
+    def candidates(self, query: Query) -> SegmentBatch:
+        """The segments that a search verifies first, and judges all others against."""
+        with self.store.snapshot() as snapshot:
+            size = snapshot.sizes.get(query.language.code, 0)
+            return snapshot.candidates([query], first_count(size))[0].first
 
     def pronounce(self, term: Term) -> dict[str, list[str]]:
         """The ways in which a search says the term, by language, likeliest first."""
@@ -249,8 +310,9 @@ class Archive:
 
     def doubts(self, stored: Stored) -> list[Doubt]:
         """The stretches of a recording that were probably misrecognised."""
-        code, lexicon = stored.entry.language, self.store.settings().lexicon
-        return doubts_in(stored.recording(), language_for(code), lexicon, self._model(code).selector)
+        code, settings = stored.entry.language, self.store.settings()
+        selector = self._model(settings, code).selector
+        return doubts_in(stored.recording(), language_for(code), settings.lexicon, selector)
 
     def doubtful_words(
         self,
@@ -291,20 +353,7 @@ class Archive:
         `erase` also writes an embedded store anew, whatever its size, so that not one stray byte stays.
         """
         filters = Filters.of(recording, speaker, since, until, where)
-        if not filters:
-            raise UsageError("Name the recordings to delete, or give a filter.")
-        self.store.publish()
-        names: Iterable[str] = (entry.id for entry in self.store.catalog(filters))
-        if filters == Filters(recordings=filters.recordings):
-            names = filters.recordings or ()  # This also reaches what a killed writer left of them.
-        removed = 0
-        for page in pages(names, 200):
-            removed += self.store.delete(page)
-            # By id, since the fields of the copies may be out of date.
-            self._in_draft(methodcaller("delete", page))
-        self._in_draft(lambda draft: _settle(draft, erase))
-        _settle(self.store, erase)
-        return removed
+        return deleting.delete(self.store, self._connection, filters, erase=erase)
 
     def status(self) -> Status:
         return self.store.status()
@@ -320,25 +369,13 @@ class Archive:
     ) -> None:
         self.close()
 
-    def _model(self, language: str) -> Model:
-        return self._models.get(language) or shipped_model(language)
-
-    def _lexicon(self, added: Pronunciations | None) -> Lexicon:
-        known = self.store.settings().lexicon
-        return known if added is None else known.overlaid(terms_from(added))
-
-    def _in_draft(self, action: Callable[[Store], object]) -> None:
-        """Act on the copies that an unfinished rebuild holds."""
-        if address := self.store.draft():
-            try:
-                with closing(open_store(address, self._connection, create=False)) as draft:
-                    action(draft)
-            except StoreError:
-                if self.store.draft() == address:  # Otherwise the rebuild has just ended.
-                    raise
+    def _model(self, settings: Settings, language: str) -> Model:
+        return self._models.get(language) or model_in(settings, language)
 
     def _run(self, runner: Runner | None, processes: int | None, progress: Progress | None) -> rebuilding.Run:
-        selectors = {code: model.selector for code, model in self._models.items()}
+        # They travel with the inputs, since a draft has no models of its own.
+        selectors = {code: model.selector for code, model in (self.kept_models() | self._models).items()}
+        local = LocalCores(partial(Archive, connection=self._connection), processes)
 
         def run(work: Work, address: str) -> Report:
             total = Report()
@@ -346,15 +383,10 @@ class Archive:
                 batch if isinstance(batch, Report) else [replace(it, selectors=selectors) for it in batch]
                 for batch in work
             )
-            for report in (runner or LocalCores(self._connection, processes))(work, address):
+            for report in (runner or local)(work, address):
                 total += report
                 if progress:
                     progress(report)
             return total
 
         return run
-
-
-def _settle(store: Store, erase: bool) -> None:
-    store.publish()
-    store.purge(rewrite=erase)

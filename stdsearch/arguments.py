@@ -9,8 +9,11 @@ from typing import TypeAlias
 from stdsearch.errors import UsageError
 from stdsearch.formats import Source, read_lexicon, read_metadata
 from stdsearch.indexing.bridge import IndexSource
+from stdsearch.models import Model
 from stdsearch.phonetics import check_pronunciation
-from stdsearch.query.filters import milliseconds
+from stdsearch.query.filters import Filters, milliseconds
+from stdsearch.search.options import Options
+from stdsearch.search.searcher import Request
 from stdsearch.transcript import Kind, Metadata, Term
 
 Location: TypeAlias = str | Path
@@ -62,3 +65,17 @@ def metadata_from(given: Location | Mapping[str, Metadata] | None) -> Mapping[st
     for fields in plain.values():
         milliseconds(fields.get("date"))
     return plain
+
+
+def term_from(given: str | Term) -> Term:
+    return Term.parse(given) if isinstance(given, str) else given
+
+
+def model_from(given: Location | Model) -> Model:
+    return given if isinstance(given, Model) else Model.load(Path(given))
+
+
+def request_from(filters: Filters | None, options: Options | None, lexicon: Pronunciations | None) -> Request:
+    return Request(
+        filters or Filters(), options or Options(), () if lexicon is None else [*terms_from(lexicon)]
+    )

@@ -15,6 +15,7 @@ from stdsearch.cli.index import index, reindex
 from stdsearch.cli.jobs import worker
 from stdsearch.cli.lm import lm
 from stdsearch.cli.manage import delete, status
+from stdsearch.cli.model import model
 from stdsearch.cli.search import search
 from stdsearch.cli.serve import serve
 from stdsearch.cli.sounds import sounds
@@ -67,6 +68,7 @@ for command in (
     watch,
     evaluate,
     train,
+    model,
     status,
     delete,
     reindex,

@@ -2,16 +2,16 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
 from stdsearch.cli.options import FILE, TEXT, StoreChoice, filter_options, model_option, store_options
-from stdsearch.cli.output import WRITERS
+from stdsearch.cli.output import WRITERS, write_counts
 from stdsearch.cli.terminal import printable, progress_bar
-from stdsearch.search.hits import Hits
+from stdsearch.search.hits import Hit, Hits
 from stdsearch.search.options import DEFAULT_LIMIT, Method, Options
 from stdsearch.transcript import Term
 
@@ -34,6 +34,14 @@ from stdsearch.transcript import Term
     default=DEFAULT_LIMIT,
     show_default=True,
     help="Hits per term; 0 for all.",
+)
+@click.option("--after", metavar="CURSOR", help="Go on from where an earlier search's limit cut it off.")
+@click.option("--count", "total", is_flag=True, help="Print only how many hits each term has.")
+@click.option(
+    "--min-score",
+    type=click.FloatRange(0, 1),
+    metavar="S",
+    help="The hits from this score up, in place of the matches. Higher is more precise; lower finds more.",
 )
 @click.option("--all", is_flag=True, help="Add the hits that were not decided as matches.")
 @click.option(
@@ -92,7 +100,9 @@ def search(
     terms = list(dict.fromkeys(keyword.term for keyword in keywords))
     if not terms:
         raise click.UsageError("Give a TERM, or --terms FILE with at least one.")
-    chosen = Options(Method(method), limit or None, **options)
+    chosen = Options(Method(method), 1 if options["total"] else limit or None, **options)
+    if chosen.after is not None and len(terms) > 1:
+        raise click.UsageError("A cursor belongs to one term. Give only that one with --after.")
     pronunciations = read_lexicon(lexicon) if lexicon else None
     do_without_blas()
     # On one terminal, the hits themselves show the progress.
@@ -103,26 +113,34 @@ def search(
         task = bar.add_task("Searching", total=len(terms), note="")
         took: dict[Term, float] = {}
 
-        def results() -> Iterator[tuple[Term, Hits]]:
-            found = archive.search_many(
-                terms, lexicon=pronunciations, filters=Filters.of(**filters), options=chosen
-            )
+        how: dict[str, Any] = {"lexicon": pronunciations, "filters": Filters.of(**filters), "options": chosen}
+
+        def pages() -> Iterator[tuple[Term, Hits]]:
+            found = archive.search_many(terms, **how)
             for term in terms:
                 began = time.perf_counter()
                 hits = next(found)
                 took[term] = time.perf_counter() - began
                 yield term, hits
-                if hits.truncated:
-                    notice = f'"{term.text}" has more than {limit} matches. --limit 0 shows them all.'
-                    click.echo(printable(notice), file=sys.stderr)
+                if hits.truncated and not chosen.total:
+                    notice = f'"{term.text}" has more than {limit} matches. --limit 0 shows them all'
+                    onward = f", and --after {hits.next} the next" if len(terms) == 1 else ""
+                    click.echo(printable(f"{notice}{onward}."), file=sys.stderr)
                 bar.advance(task)
 
-        if output == "kwslist":
+        def streams() -> Iterator[tuple[Term, Iterable[Hit]]]:
+            for term in terms:
+                yield term, archive.stream(term, **how)
+                bar.advance(task)
+
+        if chosen.total:
+            write_counts(((term, hits.total) for term, hits in pages()), output, sys.stdout)
+        elif output == "kwslist":
             from stdsearch.evaluation.hitfiles import write_kwslist
 
-            found = dict(results())
+            found = dict(pages())
             listed = ((it, found[it.term], took[it.term]) for it in dict.fromkeys(keywords))
             kwlist = terms_file.name if terms_file else ""
             write_kwslist(listed, sys.stdout, kwlist=kwlist, languages=archive.languages())
         else:
-            WRITERS[output](results(), sys.stdout)
+            WRITERS[output](pages() if limit else streams(), sys.stdout)

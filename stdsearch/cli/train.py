@@ -16,7 +16,8 @@ _SHOWN = {"precision": "Precision", "recall": "Recall", "f": "F", "best_f": "Bes
 
 @click.command()
 @click.option("--reference", type=FILE, required=True, metavar="PATH", help="What was really said.")
-@click.option("--out", type=FILE, required=True, metavar="FILE", help="The model, for `search --model`.")
+@click.option("--out", type=FILE, metavar="FILE", help="The model, for `search --model`.")
+@click.option("--keep", is_flag=True, help="Keep the model in the store, as `stdsearch model keep` does.")
 @click.option(
     "--terms", "terms_file", type=FILE, metavar="FILE", help="Terms that you search for, said or not."
 )
@@ -51,7 +52,8 @@ _SHOWN = {"precision": "Precision", "recall": "Recall", "f": "F", "best_f": "Bes
 def train(
     store: StoreChoice,
     reference: Path,
-    out: Path,
+    out: Path | None,
+    keep: bool,
     terms_file: Path | None,
     combinations: tuple[str, ...],
     **options: Any,
@@ -63,15 +65,21 @@ def train(
     from stdsearch import training
     from stdsearch.formats.terms import read_keywords
 
-    if out.is_dir() or not out.parent.is_dir():
+    if not out and not keep:
+        raise click.UsageError("Say where the model goes: --out FILE, --keep, or both.")
+    if out and (out.is_dir() or not out.parent.is_dir()):
         raise click.BadParameter(f"cannot write a file at {out}.", param_hint="--out")
     terms = [keyword.term for keyword in read_keywords(terms_file)] if terms_file else []
     groups = [[name.strip() for name in names.split(",")] for names in combinations]
     with store.open() as archive:
         result = training.train(archive, reference, terms=terms, combinations=groups, **options)
-    result.model.save(out)
-    _compare(result)
-    click.echo(f"Wrote {out}. Search with --model {out}.", err=True)
+        _compare(result)
+        if out:
+            result.model.save(out)
+            click.echo(f"Wrote {out}. Search with --model {out}.", err=True)
+        if keep:
+            archive.keep_model(result.model)
+            click.echo("The store now uses the model.", err=True)
 
 
 def _compare(result: "Training") -> None:

@@ -2,14 +2,15 @@
 
 import random
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
+from typing import Protocol
 
 from stdsearch.errors import InputError, LanguageError, UnavailableError
 from stdsearch.indexing.batches import Copy, Input
 from stdsearch.indexing.changes import Change, read_changes
 from stdsearch.indexing.report import Failure, Report
-from stdsearch.models import shipped_model
 from stdsearch.network.building import build_segments
 from stdsearch.network.segment import Segment
 from stdsearch.phonetics import language_for
@@ -19,10 +20,10 @@ from stdsearch.selection.compacting import arcs_in, build_compact_segments
 from stdsearch.selection.selector import Selector
 from stdsearch.stores.embedded.scan import columns_of
 from stdsearch.stores.packing import pack
-from stdsearch.stores.protocol import Entry, Origin, Store, Stored, Update, new_revision
+from stdsearch.stores.protocol import Entry, Origin, Readable, Stored, Update, new_revision
+from stdsearch.stores.settings import Settings
 from stdsearch.support.retrying import WRITE_PATIENCE, retrying
 from stdsearch.transcript import Recording, Transcript, Word
-from stdsearch.watching.following import catch_up, write_watched
 
 MAX_RECOGNIZERS = 10
 MAX_NAME_LENGTH = 1000
@@ -30,19 +31,60 @@ _ATTEMPTS = 30
 _SEGMENTS_PER_WRITE = 5000
 
 
-def index_batch(store: Store, batch: Sequence[Input]) -> Report:
-    """Harmless to repeat. Where another writer changes a recording first, this builds on their result."""
-    changes, report = read_changes(batch)
-    names = set(changes)
-    for attempt in range(_ATTEMPTS):
-        outcome, changes = retrying(partial(_apply, store, changes), WRITE_PATIENCE)
-        report += outcome
-        if not changes:
-            if report.unchanged:  # Perhaps because an attempt died after writing them.
-                retrying(partial(catch_up, store, names), WRITE_PATIENCE)
-            return report
-        time.sleep(random.uniform(0, 0.05 * attempt))
-    raise UnavailableError(f'Other writers keep changing "{next(iter(changes))}". Try again.')
+class Writer(Protocol):
+    """Writes to a store, and does whatever else must follow."""
+
+    def write(self, updates: Sequence[Update], settings: Settings, before: Mapping[str, Stored]) -> set[str]:
+        """As `Writable.write`. `before` has what the updates replace."""
+
+    def catch_up(self, recordings: Collection[str]) -> None:
+        """Finish what a writer that died left undone."""
+
+
+@dataclass(frozen=True, slots=True)
+class Indexer:
+    """`selector_for` a language serves the inputs that bring no selector of their own."""
+
+    store: Readable
+    writer: Writer
+    selector_for: Callable[[Settings, str], Selector]
+
+    def index(self, batch: Sequence[Input]) -> Report:
+        """Harmless to repeat. Where another writer changes a recording first, this builds on their result."""
+        changes, report = read_changes(batch)
+        names = set(changes)
+        for attempt in range(_ATTEMPTS):
+            outcome, changes = retrying(partial(self._apply, changes), WRITE_PATIENCE)
+            report += outcome
+            if not changes:
+                if report.unchanged:  # Perhaps because an attempt died after writing them.
+                    retrying(partial(self.writer.catch_up, names), WRITE_PATIENCE)
+                return report
+            time.sleep(random.uniform(0, 0.05 * attempt))
+        raise UnavailableError(f'Other writers keep changing "{next(iter(changes))}". Try again.')
+
+    def _apply(self, changes: dict[str, Change]) -> tuple[Report, dict[str, Change]]:
+        """What was done, and the changes that met a conflict."""
+        settings, current = self.store.settings(), self.store.read(changes)
+        selector_for = partial(self.selector_for, settings)
+        report = Report()
+        conflicts: set[str] = set()
+        waiting: list[tuple[Update, Report]] = []
+        for number, (name, change) in enumerate(changes.items(), 1):
+            update, outcome = _prepare(name, change, current.get(name), settings.lexicon, selector_for)
+            if update:
+                waiting.append((update, outcome))
+            else:
+                report += outcome
+            if waiting and (
+                number == len(changes) or sum(len(u.segments) for u, _ in waiting) >= _SEGMENTS_PER_WRITE
+            ):
+                conflicts |= self.writer.write([update for update, _ in waiting], settings, current)
+                report = sum(
+                    (done for update, done in waiting if update.stored.entry.id not in conflicts), report
+                )
+                waiting = []
+        return report, {name: changes[name] for name in conflicts}
 
 
 def warm_up() -> None:
@@ -60,17 +102,14 @@ def build_update(
     lexicon: Lexicon,
     old: Stored | None,
     copy: Copy | None,
-    *,
-    compact: bool = False,
-    selectors: Mapping[str, Selector] | None = None,
+    selector_for: Callable[[str], Selector] | None = None,
 ) -> Update:
-    """Everything that a store holds of a recording. `selectors` take the place of the shipped ones."""
+    """Everything that a store holds of a recording. With a `selector_for` its language, it is compact."""
     original = copy.stored.entry if copy and (copy.overwrites or not old) else None
     settled = original.language if original else None
     language = language_for(recording.language or settled or detect_language(recording.transcripts))
-    if compact:
-        selector = (selectors or {}).get(language.code) or shipped_model(language.code).selector
-        segments = build_compact_segments(recording, language, lexicon, selector)
+    if selector_for:
+        segments = build_compact_segments(recording, language, lexicon, selector_for(language.code))
     else:
         segments = build_segments(recording, language, lexicon)
     entry = Entry(
@@ -89,36 +128,17 @@ def build_update(
         copied_from=copy.stored.entry.revision if copy else None,
         edition=copy.stored.entry.edition if copy and copy.overwrites else new_revision(),
         indexed_at=original.indexed_at if original else round(1000 * time.time()),
-        compact=compact,
+        compact=selector_for is not None,
     )
     return Update(Stored(entry, pack(recording.transcripts)), segments, old.entry.revision if old else None)
 
 
-def _apply(store: Store, changes: dict[str, Change]) -> tuple[Report, dict[str, Change]]:
-    """What was done, and the changes that met a conflict."""
-    settings, current = store.settings(), store.read(changes)
-    report = Report()
-    conflicts: set[str] = set()
-    waiting: list[tuple[Update, Report]] = []
-    for number, (name, change) in enumerate(changes.items(), 1):
-        update, outcome = _prepare(name, change, current.get(name), settings.lexicon)
-        if update:
-            waiting.append((update, outcome))
-        else:
-            report += outcome
-        if waiting and (
-            number == len(changes) or sum(len(u.segments) for u, _ in waiting) >= _SEGMENTS_PER_WRITE
-        ):
-            conflicts |= write_watched(store, [update for update, _ in waiting], settings, current)
-            report = sum(
-                (done for update, done in waiting if update.stored.entry.id not in conflicts), report
-            )
-            waiting = []
-    return report, {name: changes[name] for name in conflicts}
-
-
 def _prepare(
-    name: str, change: Change, stored: Stored | None, lexicon: Lexicon
+    name: str,
+    change: Change,
+    stored: Stored | None,
+    lexicon: Lexicon,
+    selector_for: Callable[[str], Selector],
 ) -> tuple[Update | None, Report]:
     if not stored and not change.parts:
         return None, Report()
@@ -133,9 +153,8 @@ def _prepare(
         return None, Report(unchanged=1, warnings=tuple(warnings))
     try:
         _check_limits(recording)
-        update = build_update(
-            recording, origins, lexicon, stored, change.copy, compact=compact, selectors=change.selectors
-        )
+        select = (lambda code: change.selectors.get(code) or selector_for(code)) if compact else None
+        update = build_update(recording, origins, lexicon, stored, change.copy, select)
     except (InputError, LanguageError) as error:
         files = (
             ", ".join(sorted({f"{origin.recognizer}/{origin.file}" for origin, _ in change.parts})) or name

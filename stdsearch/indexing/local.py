@@ -5,19 +5,14 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 from stdsearch.indexing.batches import BATCH_BYTES, BATCH_INPUTS, Input, Work
-from stdsearch.indexing.indexer import index_batch
 from stdsearch.indexing.report import Failure, Report
-from stdsearch.stores import open_store
-from stdsearch.stores.connection import Connection
-from stdsearch.stores.protocol import Store
 
 MAX_CRASHES = 3
 _OBJECTS_PER_COLLECTION = 200_000
@@ -32,11 +27,21 @@ def set_aside(item: Input, cause: str) -> Report:
     return Report(inputs=1, failures=(Failure(item.name, f"{files}: set aside {cause}"),))
 
 
+class Target(Protocol):
+    def index_batch(self, batch: Sequence[Input]) -> Report: ...
+
+    def close(self) -> None: ...
+
+
+Opener: TypeAlias = Callable[[str], Target]
+"""Opens the archive at an address. It travels to other processes."""
+
+
 @dataclass(frozen=True, slots=True)
 class LocalCores:
     """A `Runner` on `processes` processes, by default one a core. It reads no further than they need."""
 
-    connection: Connection | None = None
+    open: Opener
     processes: int | None = None
 
     def __call__(self, work: Work, address: str) -> Iterator[Report]:
@@ -44,8 +49,8 @@ class LocalCores:
 
         size, done_here = self.processes or loky.cpu_count(), 0.0
         with (
-            closing(open_store(address, self.connection)) as store,
-            closing(_Pool(size, address, self.connection)) as pool,
+            closing(self.open(address)) as target,
+            closing(_Pool(size, address, self.open)) as pool,
         ):
             for item in work:
                 if isinstance(item, Report):
@@ -54,7 +59,7 @@ class LocalCores:
                 # compiles the kernels once for all of them.
                 elif size == 1 or done_here < 1.5:
                     done_here += max(sum(part.size for part in item) / BATCH_BYTES, len(item) / BATCH_INPUTS)
-                    yield index_batch(store, item)
+                    yield target.index_batch(item)
                 else:
                     pool.submit(item)
                     yield from pool.drain(leaving=2 * size)
@@ -64,9 +69,9 @@ class LocalCores:
 class _Pool:
     """Loky's processes, unlike the standard ones, need no `__main__` guard in the caller's script."""
 
-    def __init__(self, size: int, address: str, connection: Connection | None) -> None:
+    def __init__(self, size: int, address: str, opener: Opener) -> None:
         self.size = size
-        self._store = address, connection
+        self._store = address, opener
         self._executor: Any = None
         self._running: dict[Future[Report], list[Input]] = {}
 
@@ -139,8 +144,10 @@ def _serve(parent: int) -> None:
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
 
 
-_open: Callable[[str, Connection | None], Store] = cache(open_store)
+_opened: dict[str, Target] = {}
 
 
-def _index(address: str, connection: Connection | None, batch: list[Input]) -> Report:
-    return index_batch(_open(address, connection), batch)
+def _index(address: str, opener: Opener, batch: list[Input]) -> Report:
+    if address not in _opened:
+        _opened[address] = opener(address)
+    return _opened[address].index_batch(batch)

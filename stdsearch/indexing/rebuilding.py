@@ -13,26 +13,21 @@ from stdsearch.stores import open_store
 from stdsearch.stores.address import parse_address
 from stdsearch.stores.connection import Connection
 from stdsearch.stores.protocol import Store
-from stdsearch.watching.following import catch_up
-from stdsearch.watching.watchlists import Watchlists
 
 Run = Callable[[Work, str], Report]
 """Indexes the work into the store at an address."""
 
 
-def copy(
-    source: Store, address: str, connection: Connection | None, lexicon: Lexicon | None, run: Run
-) -> Report:
-    """Add every recording and watchlist to another store, joining any that it already has."""
-    with closing(open_store(address, connection)) as target:
-        if parse_address(target.address).is_same(parse_address(source.address)):
-            raise UsageError(f"{target.address} is the store itself. To rebuild it, leave out --to.")
-        words = source.settings().lexicon if lexicon is None else lexicon
-        target.save_lexicon(target.settings().lexicon.overlaid(words))
-        report = run(in_batches(_copies(source, target, overwrites=False), target), address)
-        target.publish()
-        catch_up(target)
-        return report + _carry_watchlists(source, target)
+def copy(source: Store, target: Store, address: str, lexicon: Lexicon | None, run: Run) -> Report:
+    """Add every recording to another store, joining any that it already has. Its own models stay."""
+    if parse_address(target.address).is_same(parse_address(source.address)):
+        raise UsageError(f"{target.address} is the store itself. To rebuild it, leave out --to.")
+    theirs = source.settings()
+    words = theirs.lexicon if lexicon is None else lexicon
+    target.change_settings(
+        lambda own: replace(own, lexicon=own.lexicon.overlaid(words), models={**theirs.models, **own.models})
+    )
+    return run(in_batches(_copies(source, target, overwrites=False), target), address)
 
 
 def rebuild(
@@ -60,10 +55,6 @@ def rebuild(
             raise StoreError(
                 "The lexicon changed meanwhile, so the store was left as it was. Run this again."
             )
-    catch_up(store)
-    if lexicon.to_json() != before.lexicon.to_json():  # Terms and transcripts may now sound otherwise.
-        for watchlist in store.watches.lists():
-            Watchlists(store).run(watchlist)
     return report + Report(indexed=late.indexed, seconds=late.seconds)
 
 
@@ -77,18 +68,6 @@ def _catch_up(store: Store, draft: Store, address: str, run: Run) -> Report:
             draft.delete(deleted)
     draft.publish()
     return report
-
-
-def _carry_watchlists(source: Store, target: Store) -> Report:
-    """They are run anew, since the target may have other recordings, or more of the same ones."""
-    theirs = {watchlist.name: watchlist for watchlist in target.watches.lists()}
-    warnings = []
-    for watchlist in source.watches.lists():
-        if replace(theirs.get(watchlist.name, watchlist), version=watchlist.version) == watchlist:
-            Watchlists(target).run(watchlist)
-        else:
-            warnings.append(f'{target.address} has another watchlist "{watchlist.name}", and keeps it.')
-    return Report(warnings=tuple(warnings))
 
 
 def _copies(source: Store, target: Store, *, overwrites: bool) -> Iterator[Input | Report]:

@@ -18,6 +18,7 @@ from stdsearch.support.compiled import kernel
 CEILING = 0.6
 """The highest cost per phoneme that still counts as a detection."""
 _LATER_VARIANT = 0.1  # What a less likely pronunciation adds to a match's total cost.
+_UNANIMOUS = 0.99  # Stored votes are rounded.
 
 PLACE = np.dtype(
     [
@@ -45,34 +46,27 @@ class Places:
     def __len__(self) -> int:
         return len(self.table)
 
-    @classmethod
-    def none(cls, query: Query) -> "Places":
-        return cls(query, SegmentBatch([]), np.zeros(0, PLACE))
+    @property
+    def tracks(self) -> Ints:
+        return self.batch.tracks[self.table["segment"]]
+
+    @property
+    def first_bins(self) -> Ints:
+        """Counted from the start of the track."""
+        return self.batch.first_bins[self.table["segment"]] + self.table["first"]
+
+    @property
+    def is_certain(self) -> Flags:
+        """Where every recogniser wrote the term itself, as whole words."""
+        return self.is_written & self.table["whole"] & (self.table["written"] >= _UNANIMOUS)
 
     @property
     def is_written(self) -> Flags:
         """Where some recogniser's best path holds the term itself."""
         return self.table["rank"] == 0
 
-    def best(self, count: int) -> "Places":
-        """The first `count`, taking those where the term is written before the others."""
-        chosen = np.sort(np.argsort(~self.is_written, kind="stable")[:count])
-        return Places(self.query, self.batch, self.table.take(chosen))
-
     def only(self, chosen: Flags) -> "Places":
         return Places(self.query, self.batch, self.table.compress(chosen))
-
-    def merged(self, other: "Places") -> "Places":
-        """With detections from other tracks, and without the segments that hold none."""
-        laid_out: list[bytes] = []
-        tables = []
-        for part in (self, other):
-            table = part.table.copy()
-            used, places = np.unique(table["segment"], return_inverse=True)
-            table["segment"] = places + len(laid_out)
-            laid_out += [part.batch.laid_out(index) for index in used]
-            tables.append(table)
-        return Places(self.query, SegmentBatch(laid_out), _cheapest_first(np.concatenate(tables)))
 
 
 def verify(query: Query, batch: SegmentBatch, costs: Costs, unit: Unit = Unit.PHONEME) -> Places:

@@ -1,5 +1,5 @@
 """Trained models: one JSON file a language."""
 
-from stdsearch.models.model import Model, shipped_model
+from stdsearch.models.model import Model, model_in, shipped_model
 
-__all__ = ["Model", "shipped_model"]
+__all__ = ["Model", "model_in", "shipped_model"]

@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 
 from stdsearch.network.segment import Segment, Track
-from stdsearch.support.arrays import Bytes, Ints
+from stdsearch.support.arrays import Bytes, Flags, Ints
 from stdsearch.support.compiled import kernel
 from stdsearch.support.compression import compress, decompress
 
@@ -39,7 +39,7 @@ def encode(segment: Segment) -> bytes:
 def lay_out(segment: Segment) -> bytes:
     track = segment.track
     fields = [track.recording, track.channel, track.language, segment.recognizers, segment.turns]
-    labels = _to_json(fields).encode()
+    labels = _to_json([*fields, segment.letters_before]).encode()
     text = "".join(_line(words) for words in segment.words).encode()
     sizes = (*segment.cells.shape, len(segment.shares), len(labels), len(text))
     header = np.array((_track_key(track), segment.first_bin, *sizes, segment.by_syllable), _HEADER)
@@ -82,6 +82,10 @@ class SegmentBatch:
     def __len__(self) -> int:
         return len(self.tracks)
 
+    def flagged(self, may_be_written: Flags | bool) -> "SegmentBatch":
+        self.may_be_written[:] = may_be_written
+        return self
+
     def text_of(self, chosen: Ints) -> str:
         """Every row of some segments, a line each."""
         spans = zip(self._text_at[chosen].tolist(), self._stop_at[chosen].tolist(), strict=True)
@@ -89,6 +93,9 @@ class SegmentBatch:
 
     def laid_out(self, index: int) -> bytes:
         return self._buffer[self._header_at[index] : self._stop_at[index]]
+
+    def recording_of(self, index: int) -> str:
+        return json.loads(self._buffer[self._labels_at[index] : self._text_at[index]])[0]
 
     def words_of(self, index: int) -> tuple[list[str], ...]:
         """One segment's words, row by row."""
@@ -105,7 +112,7 @@ class SegmentBatch:
     def _read(self, index: int) -> Segment:
         ranks, weights, cells, shares, confidences = open_segment(self.data, self.layout[index])
         labels_at, text_at = self._labels_at[index], self._text_at[index]
-        recording, channel, language, recognizers, turns = json.loads(self._buffer[labels_at:text_at])
+        recording, channel, language, recognizers, turns, *newer = json.loads(self._buffer[labels_at:text_at])
         return Segment(
             track=Track(recording, channel, language),
             first_bin=int(self.first_bins[index]),
@@ -119,6 +126,7 @@ class SegmentBatch:
             ticks=_unpack_ticks(self.data[self._times_at[index] : labels_at]),
             turns=tuple((first, name) for first, name in turns),
             by_syllable=bool(self.by_syllable[index]),
+            letters_before=newer[0] if newer else None,
         )
 
 

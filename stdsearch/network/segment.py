@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -38,7 +39,8 @@ class Segment:
     edge is kept, and its first phoneme inside carries WORD_START, so the n-th such flag of a row is
     its n-th word. `shares` and `confidences` (W,) go row by row. `ticks` (B, 2) is None without times.
     `turns` holds the bins at which the speaker changes, with the new one's name. A segment that is
-    `by_syllable` is matched as a network of syllables, which its cells spell.
+    `by_syllable` is matched as a network of syllables, which its cells spell. `letters_before` counts
+    what the anchor row wrote ahead of its first word here; format 1 did not store it.
     """
 
     track: Track
@@ -53,6 +55,7 @@ class Segment:
     ticks: Ints | None
     turns: tuple[tuple[int, str | None], ...]
     by_syllable: bool = False
+    letters_before: int | None = None
 
     @property
     def stop_bin(self) -> int:
@@ -82,6 +85,27 @@ class Segment:
         begun, continues = kinds.count(b"W", 0, first), kinds[first:stop].lstrip(b"-").startswith(b"p")
         return range(begun - continues, begun + kinds.count(b"W", first, stop))
 
+    @property
+    def anchor(self) -> int:
+        return _anchor(self.ranks.tolist(), self.recognizers)
+
+    def letters_up_to(self, bin_: int) -> tuple[int, int]:
+        """The anchor row's letters here ahead of the word in or after a bin, and the bins into that word."""
+        row = self.anchor
+        word = self.word_range(row, bin_, self.cells.shape[1]).start
+        starts = np.append(np.flatnonzero(self.cells[row] >= WORD_START), self.cells.shape[1])
+        return sum(map(_letters, self.words[row][:word])), bin_ - int(starts[word])
+
+
+def _anchor(ranks: Sequence[int], recognizers: Sequence[str]) -> int:
+    """The row by whose text places are counted. Not the most trusted one, which a lexicon may change."""
+    return min(range(len(ranks)), key=lambda row: (ranks[row], recognizers[row]))
+
+
+def _letters(word: str) -> int:
+    """Without spaces, since a lexicon may join words."""
+    return len("".join(word.split()))
+
 
 def cut(network: Network, track: Track) -> list[Segment]:
     """Cut between words, so that any OVERLAP_BINS bins in a row lie whole in some segment."""
@@ -93,6 +117,10 @@ def cut(network: Network, track: Track) -> list[Segment]:
     confidences = [_quantize(row.confidences) for row in network.rows]
     is_timed = not np.isnan(network.times).any()
     ticks = np.rint(network.times * TICKS_PER_SECOND).astype(np.int64) if is_timed else None
+
+    recognizers = tuple(row.recognizer for row in network.rows)
+    anchor = _anchor(ranks.tolist(), recognizers)
+    letters_before = [0, *accumulate(map(_letters, network.rows[anchor].texts))]
 
     segments = []
     for first, stop in _spans(np.flatnonzero(opens[0]).tolist(), network.cells.shape[1]):
@@ -108,7 +136,7 @@ def cut(network: Network, track: Track) -> list[Segment]:
             Segment(
                 track=track,
                 first_bin=first,
-                recognizers=tuple(row.recognizer for row in network.rows),
+                recognizers=recognizers,
                 cells=cells,
                 weights=weights,
                 ranks=ranks,
@@ -117,6 +145,7 @@ def cut(network: Network, track: Track) -> list[Segment]:
                 confidences=np.concatenate([row[span] for row, span in zip(confidences, spans, strict=True)]),
                 ticks=None if ticks is None else ticks[first:stop],
                 turns=_turns(network.speakers[first:stop]),
+                letters_before=letters_before[spans[anchor].start],
             )
         )
     return segments

@@ -1,11 +1,14 @@
 """Features of a detection among the term's others."""
 
-from collections import Counter
+import math
+from bisect import bisect_right
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from stdsearch.matching.verification import Places
+from stdsearch.rerank.survey import Survey
 from stdsearch.support.arrays import Floats
 
 _NEAR = 0.05
@@ -28,44 +31,52 @@ class Crowd(NamedTuple):
     best_in_recording: Floats
 
 
-def crowd(detections: Places, heard: list[str]) -> Crowd:
-    """`heard` is what was written at each detection. They come cheapest first."""
-    table = detections.table
-    costs, tracks, written = table["cost"], detections.batch.tracks[table["segment"]], table["written"]
-    _, track_numbers = np.unique(tracks, return_inverse=True)
-    _, firsts, spellings, repeats = np.unique(
-        heard, return_index=True, return_inverse=True, return_counts=True
-    )
-    recordings = Counter(
-        spelling for spelling, _ in set(zip(spellings.tolist(), tracks.tolist(), strict=True))
-    )
-    distinct = np.append(np.sort(costs[firsts]), np.inf)
-    rank = np.argsort(np.argsort(firsts))[spellings]
-    return Crowd(
-        written_elsewhere=_few(written.sum() - written),
-        written_in_recording=_few(np.bincount(track_numbers, written)[track_numbers] - written),
-        behind_best=(costs - costs[0]).clip(0, _FAR),
-        ahead_of_next=(distinct[rank + 1] - costs).clip(0, _FAR),
-        lookalikes=_few(np.searchsorted(distinct, costs + _NEAR, side="right") - 1),
-        repeats=_few(repeats[spellings] - 1),
-        other_recordings=_few(np.array([recordings[spelling] - 1 for spelling in spellings.tolist()])),
-        best_in_recording=_best_other(costs, track_numbers.tolist(), spellings.tolist()),
+def crowd(places: Places, heard: list[str], survey: Survey) -> Crowd:
+    """`heard` is what was written at each place. Its others are the survey's, never the rest of `places`."""
+    others = _Others(survey)
+    columns = places.table["cost"].tolist(), places.tracks.tolist(), places.first_bins.tolist(), heard
+    raw = Crowd._make(np.array([others.around(*place) for place in zip(*columns, strict=True)]).T)
+    gaps = {"behind_best", "ahead_of_next", "best_in_recording"}
+    return Crowd._make(
+        values.clip(0, _FAR) if name in gaps else np.log1p(values.clip(0, _MANY))
+        for name, values in raw._asdict().items()
     )
 
 
-def _few(counts: np.ndarray) -> Floats:
-    return np.log1p(counts.clip(0, _MANY))
+class _Others:
+    """The survey's places, which come cheapest first, by track and by spelling."""
 
+    def __init__(self, survey: Survey) -> None:
+        places, tracks = survey.places, survey.places.tracks.tolist()
+        written = places.table["written"].tolist()
+        keys = zip(tracks, places.first_bins.tolist(), strict=True)
+        self._own = dict(zip(keys, zip(written, survey.heard, strict=True), strict=True))
+        self._written, self._repeats = sum(written), Counter(survey.heard)
+        self._written_in: defaultdict[int, float] = defaultdict(float)
+        self._least_in: defaultdict[int, dict[str, float]] = defaultdict(dict)
+        self._tracks_of: defaultdict[str, set[int]] = defaultdict(set)
+        least: dict[str, float] = {}
+        costs = places.table["cost"].tolist()
+        for cost, track, share, spelling in zip(costs, tracks, written, survey.heard, strict=True):
+            self._written_in[track] += share
+            self._least_in[track].setdefault(spelling, cost)
+            self._tracks_of[spelling].add(track)
+            least.setdefault(spelling, cost)
+        self._ranks = {spelling: rank for rank, spelling in enumerate(least)}
+        self._costs = [*least.values(), math.inf]
 
-def _best_other(costs: Floats, tracks: list[int], spellings: list[int]) -> Floats:
-    """The least cost of another spelling in the same recording."""
-    leaders: dict[int, dict[int, float]] = {}
-    for cost, track, spelling in zip(costs.tolist(), tracks, spellings, strict=True):
-        if len(leading := leaders.setdefault(track, {})) < 2:
-            leading.setdefault(spelling, cost)
-    return np.array(
-        [
-            min([_FAR, *(cost for other, cost in leaders[track].items() if other != spelling)])
-            for track, spelling in zip(tracks, spellings, strict=True)
-        ]
-    )
+    def around(self, cost: float, track: int, first_bin: int, spelling: str) -> tuple[float, ...]:
+        """In the order of `Crowd`."""
+        own_share, own_spelling = self._own.get((track, first_bin), (0.0, None))
+        rank, tracks = self._ranks.get(spelling), self._tracks_of[spelling]
+        following = bisect_right(self._costs, cost) if rank is None else rank + 1
+        return (
+            self._written - own_share,
+            self._written_in[track] - own_share,
+            cost - self._costs[0],
+            self._costs[following] - cost,
+            bisect_right(self._costs, cost + _NEAR) - (rank is not None),
+            self._repeats[spelling] - (own_spelling == spelling),
+            len(tracks) - (track in tracks),
+            next((least for other, least in self._least_in[track].items() if other != spelling), _FAR),
+        )

@@ -4,16 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.matching.costs import Costs
 from stdsearch.matching.verification import Places
 from stdsearch.rerank.competitors import Competition, competition
 from stdsearch.rerank.crowd import Crowd, crowd
 from stdsearch.rerank.fits import Variants, fit_rows
 from stdsearch.rerank.sounds import Agreement, Edits, agreement, edits_made
-from stdsearch.rerank.words import Wording, wording
-from stdsearch.support.arrays import Flags, Floats
-
-_RUNNERS_UP = 16
+from stdsearch.rerank.survey import Survey
+from stdsearch.rerank.words import Wording, letters_heard, wording
+from stdsearch.support.arrays import Floats
 
 
 class Basics(NamedTuple):
@@ -31,27 +29,18 @@ GROUPS = (Basics, Competition, Agreement, Edits, Wording, Crowd)
 FEATURES = tuple(name for group in GROUPS for name in group._fields)
 
 
-def shortlist(detections: Places) -> Flags:
-    """The detections worth describing: those written, those close by sound, and the best of the rest."""
-    table = detections.table
-    is_close = table["cost"] <= np.clip(0.025 * (len(detections.query.variants[0]) - 3), 0.08, 0.3)
-    is_sure = is_close | (table["row"] >= 0)
-    return is_sure | (np.cumsum(~is_sure) <= _RUNNERS_UP)
-
-
-def features(detections: Places, costs: Costs) -> Floats:
+def features(detections: Places, survey: Survey) -> Floats:
     """(D, F), in the order of FEATURES, for at least one detection of a term that has a pronunciation."""
-    variants = Variants.of(detections.query)
+    variants, costs = Variants.of(detections.query), survey.costs
     fits = fit_rows(detections, variants, costs.edits)
-    words, heard = wording(detections, fits)
     return np.column_stack(
         [
             *_basics(detections, variants),
             *competition(detections, variants, costs),
             *agreement(detections, fits),
             *edits_made(detections, variants, fits, costs.edits),
-            *words,
-            *crowd(detections, heard),
+            *wording(detections, fits),
+            *crowd(detections, letters_heard(detections, fits), survey),
         ]
     )
 

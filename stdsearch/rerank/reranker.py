@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from stdsearch.matching.costs import Costs
 from stdsearch.matching.verification import Places
-from stdsearch.rerank.features import FEATURES, features, shortlist
+from stdsearch.rerank.features import FEATURES, features
+from stdsearch.rerank.survey import Survey
 from stdsearch.rerank.svm import Svm
 from stdsearch.support.arrays import Flags, Floats
 
@@ -29,27 +29,30 @@ class Reranker:
     threshold: float
     segments: int
 
-    def judge(self, detections: Places, costs: Costs, segments: int) -> tuple[Floats, Flags]:
-        """Score detections from an archive of `segments` segments."""
-        table = detections.table
+    def judge(self, places: Places, survey: Survey, segments: int) -> tuple[Floats, Flags]:
+        """Score the places of a term that has a pronunciation, in an archive of `segments` segments."""
+        table = places.table
         scores = FLOOR * (1 - table["cost"]).clip(0, 1)
-        if not detections.query.variants:
-            scores = np.where(table["whole"], 1 - table["cost"], self.threshold)
-        elif len(table):
-            chosen = shortlist(detections)
-            log_odds = self._log_odds(detections.only(chosen), costs)
+        if (chosen := survey.shortlist(places) & ~places.is_certain).any():
+            log_odds = self._log_odds(places.only(chosen), survey)
             scores[chosen] = probability(log_odds + self._prior(table["cost"][chosen], segments))
-            scores = np.maximum(scores, self.threshold * _sounds_the_same(detections))
-        return scores, (scores >= self.threshold) | detections.is_written
+        scores = np.maximum(scores, self.threshold * _sounds_the_same(places))
+        scores[places.is_certain] = 1
+        return scores, (scores >= self.threshold) | places.is_written
 
-    def _log_odds(self, detections: Places, costs: Costs) -> Floats:
+    def judge_unspoken(self, places: Places) -> tuple[Floats, Flags]:
+        """For a term that has no pronunciation, and so is found only where it is written."""
+        scores = np.where(places.table["whole"], 1 - places.table["cost"], self.threshold)
+        return scores, (scores >= self.threshold) | places.is_written
+
+    def _log_odds(self, detections: Places, survey: Survey) -> Floats:
         """A term that had to be taught is not spelled as it sounds, so its respelling is judged too."""
         query, columns = detections.query, [FEATURES.index(name) for name in self.reads]
         texts = [query.text]
         if query.is_taught:
             texts.append(query.language.spell_out(query.variants[0]).replace("-", ""))
         spelled = (replace(detections, query=replace(query, text=text)) for text in texts)
-        return np.max([self.svm.log_odds(features(it, costs)[:, columns]) for it in spelled], axis=0)
+        return np.max([self.svm.log_odds(features(it, survey)[:, columns]) for it in spelled], axis=0)
 
     def _prior(self, costs: Floats, segments: int) -> Floats:
         """Chance resemblances multiply with the archive, and a rare name's mentions more slowly.

@@ -62,12 +62,11 @@ _OWN = Wording._fields.index("mean_similarity")
 _AVERAGED = [Wording._fields.index(name.removeprefix("mean_")) for name in Wording._fields if "mean_" in name]
 
 
-def wording(detections: Places, fits: Fits) -> tuple[Wording, list[str]]:
-    """The features, and the letters that the closest recogniser wrote at each detection."""
+def wording(detections: Places, fits: Fits) -> Wording:
     query, batch = detections.query, detections.batch
     votes = fits.votes / fits.votes.sum(axis=1, keepdims=True).clip(1e-9)
     compared = np.zeros((*votes.shape, _OWN))
-    surroundings, heard = [], []
+    surroundings = []
     runs = np.stack([fits.first_words, fits.stop_words, votes > 0], axis=2).tolist()
     for index, (segment, closest) in enumerate(zip(detections.table["segment"], fits.closest, strict=True)):
         rows, spellings = batch.words_of(segment), set()
@@ -84,10 +83,21 @@ def wording(detections: Places, fits: Fits) -> tuple[Wording, list[str]]:
         is_cased = _is_cased(words)
         before, after = (_script(side, is_cased) for side in (words[:first][-1:], words[stop : stop + 1]))
         surroundings.append((before, after, is_cased, (len(spellings) - 1) / len(rows)))
-        heard.append(letters("".join(words[first:stop])))
     own = compared[np.arange(len(votes)), fits.closest]
     means = (compared[:, :, _AVERAGED] * votes[:, :, None]).sum(axis=1)
-    return Wording._make(np.hstack([own, means, surroundings]).T), heard
+    return Wording._make(np.hstack([own, means, surroundings]).T)
+
+
+def letters_heard(places: Places, fits: Fits) -> list[str]:
+    """What the closest recogniser wrote at each place."""
+    closest = np.arange(len(places)), fits.closest
+    runs = np.column_stack(
+        [places.table["segment"], closest[1], fits.first_words[closest], fits.stop_words[closest]]
+    )
+    words_of = places.batch.words_of
+    return [
+        letters("".join(words_of(segment)[row][first:stop])) for segment, row, first, stop in runs.tolist()
+    ]
 
 
 def _is_cased(words: Sequence[str]) -> bool:

@@ -1,13 +1,18 @@
-"""Turns a detection into a hit, with its words, time and speaker."""
+"""Turns verdicts into hits, with their words, times, speakers and fields."""
 
 import math
+from collections.abc import Sequence
 
 from rapidfuzz.distance import Levenshtein
 
 from stdsearch.matching.verification import Places
 from stdsearch.network.segment import Segment
+from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import unflagged
 from stdsearch.search.hits import Hit
+from stdsearch.search.identity import hit_id, letters_before
+from stdsearch.search.verdicts import Verdicts
+from stdsearch.stores.protocol import Snapshot
 
 _CONTEXT_WORDS = 8
 
@@ -17,7 +22,18 @@ def speaker_of(detections: Places, index: int) -> str | None:
     return detections.batch[int(found["segment"])].speaker_at((found["first"] + found["stop"]) // 2)
 
 
-def describe(detections: Places, index: int, score: float, is_match: bool) -> Hit:
+def describe(snapshot: Snapshot, verdicts: Verdicts, chosen: Sequence[int]) -> list[Hit]:
+    if not chosen:
+        return []
+    places = verdicts.places
+    segments = [places.batch[number] for number in places.table["segment"][chosen].tolist()]
+    fields = snapshot.metadata({segment.track.recording for segment in segments}, Filters())
+    hits = (_hit(verdicts, *pair) for pair in zip(chosen, letters_before(snapshot, segments), strict=True))
+    return [hit.with_metadata(fields.get(hit.recording, {})) for hit in hits]
+
+
+def _hit(verdicts: Verdicts, index: int, letters: int) -> Hit:
+    detections = verdicts.places
     query, found = detections.query, detections.table[index]
     segment, first, stop = detections.batch[int(found["segment"])], int(found["first"]), int(found["stop"])
     row = int(found["row"])
@@ -36,8 +52,8 @@ def describe(detections: Places, index: int, score: float, is_match: bool) -> Hi
         recording=segment.track.recording,
         start=start,
         end=end,
-        score=round(score, 6),
-        match=is_match,
+        score=float(verdicts.scores[index]),
+        match=bool(verdicts.is_match[index]),
         heard=written[row],
         before=separator.join([*words[max(span.start - _CONTEXT_WORDS, 0) : span.start], ""]),
         after=separator.join(["", *words[span.stop : span.stop + _CONTEXT_WORDS]]),
@@ -48,6 +64,7 @@ def describe(detections: Places, index: int, score: float, is_match: bool) -> Hi
             for name, rank, text in zip(segment.recognizers, segment.ranks, written, strict=True)
             if not rank
         },
+        id=hit_id(query.text, segment, first, letters),
     )
 
 

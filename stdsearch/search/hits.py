@@ -18,6 +18,7 @@ HIT_FIELDS = (
     "speaker",
     "channel",
     "metadata",
+    "id",
 )
 
 
@@ -26,7 +27,8 @@ class Hit:
     """One place where a term may have been said. Times are seconds, or None where no recogniser gave any.
 
     `score` runs from 0 to 1, and `match` is the decision. `heard` is what was written there, between
-    `before` and `after`. `recognized` has what each recogniser wrote.
+    `before` and `after`. `recognized` has what each recogniser wrote. `id` stands for the term
+    and the place, and survives a `reindex`.
     """
 
     term: str
@@ -42,6 +44,7 @@ class Hit:
     channel: str | None = None
     metadata: Metadata = field(default_factory=dict)
     recognized: Mapping[str, str] = field(default_factory=dict)
+    id: str = ""
 
     @property
     def context(self) -> str:
@@ -61,8 +64,19 @@ class Hit:
 
 
 class Hits(list[Hit]):
-    """A term's hits, best first. `truncated` is true where the limit cut matches off."""
+    """A page of a term's hits, best first. `truncated` is true where the limit cut matches off.
 
-    def __init__(self, hits: Iterable[Hit] = (), *, truncated: bool = False) -> None:
+    `total` counts the hits on all pages; it may be None unless it was asked for. `next` is the cursor
+    for the following page, if there is one.
+    """
+
+    def __init__(
+        self,
+        hits: Iterable[Hit] = (),
+        *,
+        truncated: bool = False,
+        total: int | None = None,
+        next: str | None = None,
+    ) -> None:
         super().__init__(hits)
-        self.truncated = truncated
+        self.truncated, self.total, self.next = truncated, total, next

@@ -1,33 +1,42 @@
 """The ways to find and score a term in candidate segments."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from stdsearch.matching.costs import Costs
 from stdsearch.matching.verification import Places, verify
-from stdsearch.models import Model
 from stdsearch.network.arcs import Unit
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.acoustic import acoustic_edits
 from stdsearch.query.spoken import Query
+from stdsearch.rerank.reranker import Reranker
+from stdsearch.rerank.survey import Survey
+from stdsearch.search.detector import Detector, Judge, Unsurveyed
 from stdsearch.search.options import Method, Options
 from stdsearch.search.posterior import PosteriorDetector
 from stdsearch.search.trigram import TrigramDetector
 from stdsearch.support.arrays import Flags, Floats
 
 
-class Detector(Protocol):
-    def detect(self, query: Query, batch: SegmentBatch) -> Places: ...
+class Scoring(Protocol):
+    """What a search needs of a model."""
 
-    def judge(self, detections: Places) -> tuple[Floats, Flags]:
-        """Each detection's score from 0 to 1, and whether it is a match."""
+    @property
+    def language(self) -> str: ...
+
+    @property
+    def costs(self) -> Costs: ...
+
+    @property
+    def reranker(self) -> Reranker: ...
 
 
 @dataclass(frozen=True, slots=True)
-class NetworkDetector:
+class NetworkDetector(Unsurveyed):
     """The score is 1 - E / N (Kanda, Itoyama and Okuno 2014, equation 1)."""
 
     costs: Costs
@@ -49,17 +58,20 @@ class NetworkDetector:
 class RerankedDetector:
     """The network method's detections, scored by the SVM. `segments` is the size of the archive."""
 
-    model: Model
+    model: Scoring
     segments: int
 
     def detect(self, query: Query, batch: SegmentBatch) -> Places:
         return verify(query, batch, self.model.costs)
 
-    def judge(self, detections: Places) -> tuple[Floats, Flags]:
-        return self.model.reranker.judge(detections, self.model.costs, self.segments)
+    def judge_among(self, first: Places) -> Judge:
+        reranker = self.model.reranker
+        if not first.query.variants:
+            return reranker.judge_unspoken
+        return partial(reranker.judge, survey=Survey.of(first, self.model.costs), segments=self.segments)
 
 
-def detector_for(options: Options, model: Model, segments: int) -> Detector:
+def detector_for(options: Options, model: Scoring, segments: int) -> Detector:
     if options.min_posterior is not None:
         return PosteriorDetector(options.min_posterior)
     if options.method == Method.RERANKED:

@@ -9,11 +9,12 @@ from stdsearch.matching.verification import Places, long_enough, one_per_place, 
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.network.segment import FULL, Segment
 from stdsearch.query.spoken import Query
+from stdsearch.search.detector import Unsurveyed
 from stdsearch.support.arrays import Flags, Floats
 
 
 @dataclass(frozen=True, slots=True)
-class PosteriorDetector:
+class PosteriorDetector(Unsurveyed):
     """Finds only the term itself. A phrase has its weakest word's posterior, and recognisers share a vote."""
 
     least: float

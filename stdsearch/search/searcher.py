@@ -1,109 +1,101 @@
-"""The search pipeline."""
+"""The search pipeline: a snapshot, then for each term its candidates, verdicts and collector."""
 
 import logging
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
+from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 
 from stdsearch.errors import UsageError
-from stdsearch.matching.verification import Places
-from stdsearch.models import Model
 from stdsearch.phonetics import check_pronunciation, language_for
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import Query
+from stdsearch.search.collecting import Collector, Page, Stream
 from stdsearch.search.describing import describe, speaker_of
 from stdsearch.search.hits import Hit, Hits
-from stdsearch.search.methods import Detector, detector_for
+from stdsearch.search.methods import Scoring, detector_for
 from stdsearch.search.options import Options
-from stdsearch.stores.protocol import Store
+from stdsearch.search.verdicts import Inquiry, Verdicts, first_count
+from stdsearch.stores.protocol import Readable, Snapshot
+from stdsearch.stores.settings import Settings
+from stdsearch.support.retrying import READ_PATIENCE, retrying
 from stdsearch.transcript import Term
 
-FIRST_CANDIDATES = 48
-_GROWTH = 4
-_UNLIMITED_AS = 100
 _TERMS_AT_ONCE = 16
-_CANDIDATES_AT_ONCE = 8000
+_Collector = TypeVar("_Collector", bound=Collector)
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
+class Request:
+    """`lexicon` has pronunciations for this search, besides the store's."""
+
+    filters: Filters
+    options: Options
+    lexicon: Sequence[Term] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class Searcher:
-    store: Store
-    model_for: Callable[[str], Model]
+    store: Readable
+    model_for: Callable[[Settings, str], Scoring]
 
-    def search(self, term: Term, lexicon: Lexicon, filters: Filters, options: Options) -> Hits:
-        return next(self.search_many([term], lexicon, filters, options))
+    def pages(self, terms: Sequence[Term], request: Request) -> Iterator[Hits]:
+        return (page.hits() for page in self._collected(terms, request, Page))
 
-    def search_many(
-        self, terms: Sequence[Term], lexicon: Lexicon, filters: Filters, options: Options
-    ) -> Iterator[Hits]:
-        """Each term's hits. The store finds candidates for several terms at once."""
-        sizes = self.store.languages()
-        # Lookalikes multiply with the archive, and crowd a misspelled name out of a fixed number.
-        by_size = round(math.sqrt(max(sizes.values(), default=0)) / 3.6)
-        count = max(FIRST_CANDIDATES, by_size, 2 * (options.limit or _UNLIMITED_AS))
-        # A store cannot drop a speaker's segments, since one may hold the words of others as well.
-        in_store = replace(filters, excluded_speakers=())
-        step = max(1, min(_TERMS_AT_ONCE, _CANDIDATES_AT_ONCE // count))
-        for first in range(0, len(terms), step):
-            queries = [queries_for(term, sizes, lexicon) for term in terms[first : first + step]]
-            hits: list[list[Hit]] = [[] for _ in queries]
-            for code, own in zip(sizes, zip(*queries, strict=True), strict=True):
-                detector = detector_for(options, self.model_for(code), sizes[code])
-                detect = partial(self._detect, detector, in_store, options.exhaustive)
-                for found, detections in zip(hits, detect(own, count), strict=True):
-                    found += _hits(detections, count, detect, detector, filters, options)
-            yield from (self._ranked(found, options.limit) for found in hits)
+    def streams(self, terms: Sequence[Term], request: Request) -> Iterator[Iterator[Hit]]:
+        """Each term's hits up to the limit, without holding them in memory."""
+        streams = self._collected(terms, request, Stream)
+        return (islice(stream.hits(), request.options.limit) for stream in streams)
 
-    def _detect(
-        self, detector: Detector, filters: Filters, exhaustive: bool, queries: Sequence[Query], count: int
-    ) -> list[Places]:
-        if not exhaustive:
-            batches = self.store.candidates_of_many(queries, filters, count)
-            return [detector.detect(*pair).best(count) for pair in zip(queries, batches, strict=True)]
-        best = [Places.none(query) for query in queries]
-        for batch in self.store.segments(queries[0].language.code, filters):
-            best = [it.merged(detector.detect(it.query, batch).best(count)).best(count) for it in best]
-        return best
+    def _collected(
+        self, terms: Sequence[Term], request: Request, kind: Callable[[Options], _Collector]
+    ) -> Iterator[_Collector]:
+        """Several terms share a snapshot and a pass. It is closed before a slow caller sees any hit."""
 
-    def _ranked(self, hits: list[Hit], limit: int | None) -> Hits:
-        hits.sort(
-            key=lambda hit: (not hit.match, -hit.score, hit.recording, hit.start or 0, hit.channel or "")
-        )
-        shown = hits[:limit]
-        metadata = self.store.metadata({hit.recording for hit in shown})
-        return Hits(
-            (hit.with_metadata(metadata.get(hit.recording, {})) for hit in shown),
-            truncated=any(hit.match for hit in hits[len(shown) :]),
-        )
+        def attempt(group: Sequence[Term]) -> list[_Collector]:
+            collectors = [kind(request.options) for _ in group]
+            with self.store.snapshot() as snapshot:
+                self._search(snapshot, group, request, collectors)
+            return collectors
+
+        for first in range(0, len(terms), _TERMS_AT_ONCE):
+            yield from retrying(partial(attempt, terms[first : first + _TERMS_AT_ONCE]), READ_PATIENCE)
+
+    def _search(
+        self, snapshot: Snapshot, terms: Sequence[Term], request: Request, collectors: Sequence[Collector]
+    ) -> None:
+        lexicon, filters = snapshot.settings.lexicon, request.filters
+        lexicon = lexicon.overlaid(request.lexicon) if request.lexicon else lexicon
+        by_language = zip(*(queries_for(term, snapshot.sizes, lexicon) for term in terms), strict=True)
+        for (code, size), queries in zip(snapshot.sizes.items(), by_language, strict=True):
+            detector = detector_for(request.options, self.model_for(snapshot.settings, code), size)
+            cursors = zip(queries, snapshot.candidates(queries, first_count(size)), strict=True)
+            inquiries = [Inquiry(snapshot, query, detector, cursor) for query, cursor in cursors]
+            if request.options.exhaustive:
+                for batch in snapshot.segments(code, filters):
+                    for inquiry, collector in zip(inquiries, collectors, strict=True):
+                        _collect(snapshot, inquiry.verdicts_in(batch), request, collector)
+                continue
+            for inquiry, collector in zip(inquiries, collectors, strict=True):
+                for verdicts in inquiry.verdicts(filters, until=collector.needs_none_from):
+                    _collect(snapshot, verdicts, request, collector)
 
 
-def _hits(
-    detections: Places,
-    count: int,
-    detect: Callable[[Sequence[Query], int], list[Places]],
-    detector: Detector,
-    filters: Filters,
-    options: Options,
-) -> Iterator[Hit]:
-    """One more hit than the limit, to tell whether it cut any off."""
-    while True:
-        scores, is_match = detector.judge(detections)
-        wanted = np.lexsort((-scores, ~is_match))[: None if options.all else is_match.sum()].tolist()
-        if filters.names_speakers:
-            wanted = [index for index in wanted if filters.admits_speaker(speaker_of(detections, index))]
-        has_enough = options.limit is not None and is_match[wanted].sum() > options.limit
-        # While many of the candidates hold a match, the next ones are likely to as well.
-        if has_enough or is_match.sum() < count // _GROWTH:
-            break
-        count *= _GROWTH
-        (detections,) = detect([detections.query], count)
-    for index in wanted[: options.limit and options.limit + 1]:
-        yield describe(detections, index, float(scores[index]), bool(is_match[index]))
+def _collect(snapshot: Snapshot, verdicts: Verdicts, request: Request, collector: Collector) -> None:
+    options, filters = request.options, request.filters
+    if options.min_score is not None:
+        verdicts = verdicts.only(verdicts.scores >= options.min_score)
+    elif not options.all:
+        verdicts = verdicts.only(verdicts.is_match)
+    if filters.names_speakers:
+        speakers = (speaker_of(verdicts.places, index) for index in range(len(verdicts)))
+        verdicts = verdicts.only(np.fromiter(map(filters.admits_speaker, speakers), bool))
+    collector.add(verdicts, partial(describe, snapshot))
 
 
 def queries_for(term: Term, languages: Iterable[str], lexicon: Lexicon) -> list[Query]:

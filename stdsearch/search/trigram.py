@@ -12,6 +12,7 @@ from stdsearch.matching.verification import Places, long_enough, one_per_place, 
 from stdsearch.network.arcs import Arcs, Unit, arcs_of
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.query.spoken import Query, phonemes_of
+from stdsearch.search.detector import Unsurveyed
 from stdsearch.support.arrays import Flags, Floats
 
 _FEWEST_SYLLABLES = 3
@@ -23,7 +24,7 @@ _NOT_WRITTEN = 0.03
 
 
 @dataclass(frozen=True, slots=True)
-class TrigramDetector:
+class TrigramDetector(Unsurveyed):
     """A detection's cost is equation 1 per syllable of a trigram, divided by the threshold's growth.
 
     So one threshold serves terms of every length, and the scores of different terms compare.

@@ -1,7 +1,6 @@
 """The routes that search, and that correct a pronunciation."""
 
 import io
-import threading
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
@@ -30,7 +29,6 @@ class Correction(BaseModel):
 
 def router(archive: Archive, media: MediaFolders) -> APIRouter:
     routes = APIRouter(prefix="/api", tags=["search"])
-    lexicon_lock = threading.Lock()
 
     @routes.get("/search")
     def search(
@@ -44,6 +42,9 @@ def router(archive: Archive, media: MediaFolders) -> APIRouter:
         since: str = "",
         until: str = "",
         where: _Several = (),
+        min_score: Annotated[float | None, Query(ge=0, le=1)] = None,
+        total: bool = False,
+        after: str = "",
         format: Literal["json", "csv"] = "json",
     ) -> Response:
         """Where a term was said, best first. Each `where` is KEY=VALUE."""
@@ -59,6 +60,9 @@ def router(archive: Archive, media: MediaFolders) -> APIRouter:
             since=since or None,
             until=until or None,
             where=_conditions(_given(where) or ()),
+            min_score=min_score,
+            total=total,
+            after=after or None,
         )
         if format == "csv":
             return _download(hits)
@@ -70,15 +74,13 @@ def router(archive: Archive, media: MediaFolders) -> APIRouter:
             | links[hit.recording]
             for hit in hits
         ]
-        return JSONResponse(
-            {"hits": shown, "truncated": hits.truncated, "pronunciations": _pronunciations(archive, term)}
-        )
+        paging = {"truncated": hits.truncated, "total": hits.total, "next": hits.next}
+        return JSONResponse({"hits": shown, **paging, "pronunciations": _pronunciations(archive, term)})
 
     @routes.put("/lexicon")
     def correct_pronunciation(correction: Correction) -> Correction:
         """Keep a pronunciation in the store, in place of any that it had for the same text."""
-        with lexicon_lock:
-            archive.add_pronunciations({correction.text.strip(): correction.pronunciation.strip()})
+        archive.add_pronunciations({correction.text.strip(): correction.pronunciation.strip()})
         return correction
 
     return routes

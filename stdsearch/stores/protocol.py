@@ -2,35 +2,26 @@
 
 import json
 import secrets
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass
 from typing import Protocol
 
-from stdsearch.errors import StoreError
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.network.segment import Segment
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters, metadata_labels, milliseconds
 from stdsearch.query.spoken import Query
 from stdsearch.stores.packing import unpack
+from stdsearch.stores.settings import Settings
 from stdsearch.stores.watches import Watches
 from stdsearch.transcript import DOCUMENTS, Metadata, Recording
 
-FORMAT_VERSION = 1
 REVISION_LENGTH = 16
 
 
 def new_revision() -> str:
     return secrets.token_hex(REVISION_LENGTH // 2)
-
-
-def check_format(version: int, address: str) -> None:
-    if version > FORMAT_VERSION:
-        raise StoreError(
-            f"{address} was written by a newer stdsearch (format {version}; this one reads up to "
-            f"{FORMAT_VERSION}). Upgrade stdsearch."
-        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,14 +107,6 @@ class Update:
 
 
 @dataclass(frozen=True, slots=True)
-class Settings:
-    """What segments are built with. `generation` changes when the store is rebuilt."""
-
-    lexicon: Lexicon
-    generation: str
-
-
-@dataclass(frozen=True, slots=True)
 class Status:
     """A store's contents. `languages` and `recognizers` count recordings."""
 
@@ -136,31 +119,67 @@ class Status:
     recognizers: Mapping[str, int]
 
 
-class Store(Protocol):
+@dataclass(frozen=True, slots=True)
+class Candidates:
+    """A cursor over the segments where a term may have been said. It knows of no filter.
+
+    The `first` page has some where the term is written, and of the others the nearest by sound.
+    `further(count)` goes on through the others, and `Snapshot.segments` has all the written ones.
+    """
+
+    first: SegmentBatch
+    has_more_written: bool
+    further: Callable[[int], SegmentBatch]
+
+
+class Snapshot(Protocol):
+    """One state of a store, for one search. `sizes` has each language's number of segments."""
+
+    settings: Settings
+    sizes: Mapping[str, int]
+
+    def candidates(self, queries: Sequence[Query], count: int) -> list[Candidates]:
+        """For queries in one language, with about `count` segments of each kind on the first page."""
+
+    def segments(
+        self, language: str, filters: Filters, written: Query | None = None
+    ) -> Iterator[SegmentBatch]:
+        """Every segment of the recordings that pass, or only those where a term may be `written`.
+
+        A batch never splits a recording, and its recordings' ids come after those of the one before.
+        """
+
+    def metadata(self, recordings: Collection[str], filters: Filters) -> dict[str, Metadata]:
+        """The fields of those of the recordings that pass."""
+
+
+class Readable(Protocol):
     """Safe to share between threads. A reader sees each recording in its old or its new form, whole."""
 
     address: str
     """For messages: it holds no password."""
 
-    watches: Watches
+    def snapshot(self) -> AbstractContextManager[Snapshot]: ...
 
-    def settings(self) -> Settings: ...
-
-    def save_lexicon(self, lexicon: Lexicon) -> None: ...
-
-    def languages(self) -> Mapping[str, int]:
-        """The languages that the recordings are in, each with its number of segments."""
+    def settings(self) -> Settings:
+        """As they are this instant."""
 
     def entries(self, recordings: Collection[str]) -> dict[str, Entry]:
         """Those of the recordings that are stored."""
-
-    def metadata(self, recordings: Collection[str]) -> dict[str, Metadata]:
-        """Their fields, as searches see them."""
 
     def read(self, recordings: Collection[str]) -> dict[str, Stored]: ...
 
     def catalog(self, filters: Filters) -> Iterator[Entry]:
         """Every recording that passes the filters, in order of id."""
+
+    def status(self) -> Status: ...
+
+
+class Writable(Readable, Protocol):
+    watches: Watches
+
+    def change_settings(self, change: Callable[[Settings], Settings]) -> None:
+        """Loses no other writer's change: where one came first, `change` is applied to its result."""
 
     def write(self, updates: Sequence[Update], settings: Settings) -> set[str]:
         """Apply updates built with `settings`. Returns the recordings that someone else changed meanwhile."""
@@ -174,16 +193,9 @@ class Store(Protocol):
     def publish(self) -> None:
         """Return once searches see all that was written."""
 
-    def candidates(self, query: Query, filters: Filters, count: int) -> SegmentBatch:
-        """About `count` segments, the likeliest first: those where the term is written, then by sound."""
 
-    def candidates_of_many(
-        self, queries: Sequence[Query], filters: Filters, count: int
-    ) -> list[SegmentBatch]:
-        """The same for several queries in one language, in one pass or one request."""
-
-    def segments(self, language: str, filters: Filters) -> Iterator[SegmentBatch]:
-        """Every segment, in batches that never split a recording."""
+class Store(Writable, Protocol):
+    """One that can also be rebuilt."""
 
     def draft(self) -> str | None:
         """The address of the unfinished rebuild of this store, if there is one."""
@@ -192,8 +204,6 @@ class Store(Protocol):
         """Make an empty store to rebuild this one in, or resume one that has the same lexicon."""
 
     def replaced_by_draft(self) -> AbstractContextManager[None]:
-        """Holds writers off. On leaving, the draft takes this store's place in one step."""
-
-    def status(self) -> Status: ...
+        """Holds writers off. On leaving, the draft's recordings and lexicon take over in one step."""
 
     def close(self) -> None: ...

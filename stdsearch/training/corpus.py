@@ -7,16 +7,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from stdsearch.archive import Archive
-from stdsearch.errors import UsageError
+from stdsearch.errors import StdsearchError, UsageError
 from stdsearch.evaluation import timed_references
 from stdsearch.evaluation.truth import Concordance
 from stdsearch.formats import Source
-from stdsearch.indexing.indexer import build_update
+from stdsearch.indexing.batches import Copy, Input
 from stdsearch.models import Model
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.language import Language
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.stores.protocol import Origin
+from stdsearch.stores.packing import pack
+from stdsearch.stores.protocol import Entry, Origin, Stored, new_revision
 from stdsearch.training.examples import Lesson
 from stdsearch.training.terms import draw_terms
 from stdsearch.transcript import Recording, Term, Transcript
@@ -35,7 +36,7 @@ class Corpus:
     @classmethod
     def of(cls, archive: Archive, reference: str | Path, terms: Sequence[Term], code: str | None) -> "Corpus":
         references = timed_references(archive, Source.parse(Path(reference)))
-        stored = archive.store.read({it.recording for it in references})
+        stored = archive.stored({it.recording for it in references})
         codes = sorted({it.entry.language for it in stored.values()})
         if len(codes) != 1 if code is None else code not in codes:
             raise UsageError(f"The references are in {' and '.join(codes)}. Choose one with --language.")
@@ -45,7 +46,7 @@ class Corpus:
             for _, it in sorted(stored.items())
             if it.entry.language == language.code
         ]
-        return cls(language, archive.store.settings().lexicon, recordings, references, terms).part(recordings)
+        return cls(language, archive.lexicon(), recordings, references, terms).part(recordings)
 
     def part(self, recordings: Sequence[Recording]) -> "Corpus":
         names = {recording.id for recording in recordings}
@@ -79,9 +80,14 @@ class Corpus:
             TemporaryDirectory(prefix="stdsearch-") as folder,
             Archive(Path(folder, "training.db"), models=[model] if model else []) as archive,
         ):
-            archive.store.save_lexicon(self.lexicon)
-            for recording in self.heard_by(recognizers).recordings:
-                origins = [Origin(it.recognizer, recording.id, None) for it in recording.transcripts]
-                update = build_update(recording, origins, self.lexicon, None, None)
-                archive.store.write([update], archive.store.settings())
+            archive.add_pronunciations(self.lexicon)
+            report = archive.add(_input(it) for it in self.heard_by(recognizers).recordings if it.transcripts)
+            if report.failures:
+                raise StdsearchError(report.failures[0].message)
             yield archive
+
+
+def _input(recording: Recording) -> Input:
+    origins = [Origin(it.recognizer, recording.id, None) for it in recording.transcripts]
+    entry = Entry(recording.id, new_revision(), recording.language or "", True, {}, origins, (), 0, 0, 0)
+    return Input(recording.id, (), copy=Copy(Stored(entry, pack(recording.transcripts)), overwrites=True))

@@ -7,19 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stdsearch.archive import Archive
 from stdsearch.evaluation.measures import Judged, pair_up
 from stdsearch.evaluation.truth import Occurrence
 from stdsearch.matching.costs import Costs
 from stdsearch.matching.verification import Places, verify
 from stdsearch.phonetics.language import Language
-from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import Query
-from stdsearch.rerank.features import FEATURES, features, shortlist
-from stdsearch.stores.protocol import Store
+from stdsearch.rerank.features import FEATURES, features
+from stdsearch.rerank.survey import Survey
 from stdsearch.support.arrays import Flags, Floats, Ints
 from stdsearch.transcript import Term
 
-_CANDIDATES = 100
 _NARROWED_SHARE = 0.3
 
 
@@ -55,14 +54,15 @@ class Trial:
         return Judged(scores, (scores >= threshold) | self.is_written, self.is_right, len(self.lesson.truth))
 
 
-def run_trials(store: Store, lessons: Sequence[Lesson], language: Language, costs: Costs) -> Iterator[Trial]:
-    lexicon, generator = store.settings().lexicon, random.Random(0)
+def run_trials(
+    archive: Archive, lessons: Sequence[Lesson], language: Language, costs: Costs
+) -> Iterator[Trial]:
+    lexicon, generator = archive.lexicon(), random.Random(0)
     for lesson in lessons:
         query = Query.of(lesson.term, language, lexicon)
         if not query.variants:
             continue
-        found = verify(query, store.candidates(query, Filters(), _CANDIDATES), costs)
-        found = found.only(shortlist(found)).best(_CANDIDATES)
+        found = Survey.of(verify(query, archive.candidates(query), costs), costs).places
         places = [_place(found, index) for index in range(len(found))]
         labels = {
             "is_right": np.array([taken is not None for taken in pair_up(places, lesson.truth)], bool),
@@ -90,7 +90,8 @@ def _trial(
     *,
     is_narrowed: bool,
 ) -> Trial:
-    described = features(found.only(kept), costs) if kept.any() else np.zeros((0, len(FEATURES)))
+    survey = Survey(found.only(kept), np.inf, costs)
+    described = features(survey.places, survey) if kept.any() else np.zeros((0, len(FEATURES)))
     return Trial(
         lesson, described, **{name: it[kept] for name, it in labels.items()}, is_narrowed=is_narrowed
     )

@@ -102,8 +102,8 @@ def collect_trials(
         own = [it for place, it in enumerate(lessons) if it.is_given or not number or (place + number) % 2]
         _log.info("Searching %s for %s terms.", " + ".join(names), f"{len(own):,}")
         with corpus.indexed(names) as archive:
-            trials += run_trials(archive.store, own, corpus.language, costs)
-            sizes.append(sum(archive.store.languages().values()))
+            trials += run_trials(archive, own, corpus.language, costs)
+            sizes.append(archive.status().segments)
     return trials, round(float(np.mean(sizes)))
 
 

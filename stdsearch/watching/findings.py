@@ -1,22 +1,34 @@
-"""Turns a watched term's hits into the documents that are stored."""
+"""Searches for a list's terms, and turns their hits into the documents that are stored."""
 
 import hashlib
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
+from itertools import chain
 from urllib.parse import quote, urlencode
 
+from stdsearch.models import model_in
+from stdsearch.query.filters import Filters
 from stdsearch.search.hits import Hit
-from stdsearch.stores.protocol import Entry
+from stdsearch.search.options import Options
+from stdsearch.search.searcher import Request, Searcher
+from stdsearch.stores.protocol import Entry, Readable
 from stdsearch.stores.watches import Detection, Finding, Watchlist
+from stdsearch.transcript import Term
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _LATEST = datetime(9999, 12, 31, tzinfo=UTC) - _EPOCH
 
 
-def counts(score: float, is_match: bool, threshold: float | None) -> bool:
-    return is_match if threshold is None else round(score, 6) >= threshold
+def watched_hits(store: Readable, watchlist: Watchlist, filters: Filters) -> Iterator[Hit]:
+    """What a search with the store's model finds, from each term's threshold."""
+    terms: defaultdict[float | None, list[Term]] = defaultdict(list)
+    for term in watchlist.terms:
+        terms[watchlist.threshold_of(term)].append(term.term)
+    for threshold, group in terms.items():
+        request = Request(filters, Options(limit=None, min_score=threshold))
+        yield from chain.from_iterable(Searcher(store, model_in).pages(group, request))
 
 
 def findings(watchlist: Watchlist, entry: Entry, hits: Iterable[Hit]) -> Iterator[Finding]:
@@ -27,7 +39,7 @@ def findings(watchlist: Watchlist, entry: Entry, hits: Iterable[Hit]) -> Iterato
         place = (hit.term, hit.channel, hit.start)
         seen[place] += 1
         key = json.dumps([watchlist.version, entry.id, entry.edition, *place, seen[place]])
-        detection = _detection(watchlist, entry, hit.with_metadata(entry.metadata))
+        detection = _detection(watchlist, entry, hit)
         yield Finding(
             hashlib.sha256(key.encode()).hexdigest()[:32], entry.edition, watchlist.version, detection
         )

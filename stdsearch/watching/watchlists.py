@@ -10,17 +10,14 @@ from typing import TypeAlias
 
 from stdsearch.errors import UsageError
 from stdsearch.formats.terms import read_terms
-from stdsearch.models import shipped_model
 from stdsearch.phonetics import check_pronunciation
 from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import MAX_TERM_LENGTH
 from stdsearch.search.hits import Hit
-from stdsearch.search.options import Options
-from stdsearch.search.searcher import Searcher
-from stdsearch.stores.protocol import Store, new_revision
+from stdsearch.stores.protocol import Writable, new_revision
 from stdsearch.stores.watches import Detection, Finding, WatchedTerm, Watchlist
 from stdsearch.transcript import Term
-from stdsearch.watching.findings import counts, findings
+from stdsearch.watching.findings import findings, watched_hits
 
 DEFAULT_PLAYER = "http://localhost:8000"
 MAX_NAME_LENGTH = 100
@@ -31,7 +28,7 @@ Terms: TypeAlias = Path | str | Iterable[str | Term | WatchedTerm]
 class Watchlists:
     """Iterating gives the lists in order of name."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Writable) -> None:
         self._store = store
 
     def __iter__(self) -> Iterator[Watchlist]:
@@ -70,15 +67,30 @@ class Watchlists:
         store.publish()
         editions = {entry.id: entry.edition for entry in store.catalog(Filters())}
         hits: defaultdict[str, list[Hit]] = defaultdict(list)
-        for term in watchlist.terms:
-            for hit in self._search(term.term, watchlist.threshold_of(term)):
-                hits[hit.recording].append(hit)
+        for hit in watched_hits(store, watchlist, Filters()):
+            hits[hit.recording].append(hit)
         found: list[Finding] = []
         for name, entry in store.entries(list(hits)).items():
             if entry.edition == editions.get(name):  # Otherwise its writer has run the list over it.
                 found += findings(watchlist, entry, hits[name])
         store.watches.record(found, name=watchlist.name)
         return self.counts().get(watchlist.name, 0)
+
+    def run_all(self) -> None:
+        """After a change to what searches find."""
+        for watchlist in self:
+            self.run(watchlist)
+
+    def copy_from(self, other: "Watchlists") -> list[str]:
+        """Run another store's lists here. Returns the names that different lists already have."""
+        own = {watchlist.name: watchlist for watchlist in self}
+        clashes = []
+        for watchlist in other:
+            if replace(own.get(watchlist.name, watchlist), version=watchlist.version) == watchlist:
+                self.run(watchlist)
+            else:
+                clashes.append(watchlist.name)
+        return clashes
 
     def remove(self, name: str) -> None:
         """The list and its detections."""
@@ -92,19 +104,6 @@ class Watchlists:
         """Each list's number of detections."""
         known = self._store.watches.counts()
         return {watchlist.name: known.get(watchlist.name, 0) for watchlist in self}
-
-    def _search(self, term: Term, threshold: float | None) -> list[Hit]:
-        searcher, lexicon = Searcher(self._store, shipped_model), self._store.settings().lexicon
-        if threshold is None:
-            return searcher.search(term, lexicon, Filters(), Options(limit=None))
-        # A search looks further only for matches, and a low threshold admits more than those.
-        limit = 100
-        while True:
-            hits = searcher.search(term, lexicon, Filters(), Options(limit=limit, all=True))
-            kept = [hit for hit in hits if counts(hit.score, hit.match, threshold)]
-            if len(kept) < limit // 2 and not hits.truncated:
-                return kept
-            limit *= 4
 
 
 def _tidy(text: str) -> str:

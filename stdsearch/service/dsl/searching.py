@@ -1,13 +1,10 @@
 """A search request, and its answer in OpenSearch's shape."""
 
-import hashlib
 import math
 import time
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from stdsearch.archive import Archive
@@ -27,7 +24,6 @@ from stdsearch.service.dsl.parsing import (
 
 WINDOW = 1000
 
-_FEW = 100
 _SCALARS = ("size", "from", "min_score", "track_total_hits")
 PARAMETERS = (*_SCALARS, "_source", "_source_includes", "_source_excludes")
 
@@ -72,7 +68,7 @@ class Search:
         hits = [hit for hit in found if hit.score >= self.min_score]
         # With `all`, matches come first whatever their score, so a later hit may score higher.
         is_cut = len(found) > WINDOW and (self.spoken.all or found[-1].score >= self.min_score)
-        page = list(zip(hits, _ids(hits), strict=True))[self.page]
+        page = hits[self.page]
         total = {}
         if self.counted is not None:
             relation = "gte" if is_cut or len(hits) > self.counted else "eq"
@@ -84,43 +80,27 @@ class Search:
             "hits": {
                 **total,
                 "max_score": max(hit.score for hit in hits) if page else None,
-                "hits": [self._document(name, hit, key) for hit, key in page],
+                "hits": [self._document(name, hit) for hit in page],
             },
         }
 
     def _window(self, archive: Archive) -> Hits:
-        """Every hit that a page can show, and one more to tell whether there are others.
-
-        The limit decides how many candidates are verified, and so can change scores and their
-        order. It must therefore not depend on the page.
-        """
-        search = partial(
-            archive.search,
-            self.spoken.term,
-            pronunciation=self.spoken.pronunciation,
-            method=self.spoken.method,
-            all=self.spoken.all,
+        """Every hit that a page can show, and one more to tell whether there are others."""
+        spoken = self.spoken
+        return archive.search(
+            spoken.term,
+            pronunciation=spoken.pronunciation,
+            method=spoken.method,
+            all=spoken.all,
             filters=self.filters,
+            limit=WINDOW + 1,
         )
-        # Most terms are rare, and a small limit finds all of their matches with less work.
-        if not self.spoken.all and not (few := search(limit=_FEW)).truncated:
-            return few
-        return search(limit=WINDOW + 1)
 
-    def _document(self, name: str, hit: Hit, key: str) -> Json:
-        document: Json = {"_index": name, "_id": key, "_score": hit.score}
+    def _document(self, name: str, hit: Hit) -> Json:
+        document: Json = {"_index": name, "_id": f"{hit.recording}#{hit.id}", "_score": hit.score}
         if self.source is not None:
             document["_source"] = self.source.of(hit.to_json())
         return document | {"highlight": {"context": [self.highlight.of(hit)]}}
-
-
-def _ids(hits: Iterable[Hit]) -> Iterable[str]:
-    """Untimed text can repeat itself word for word, so equal places are numbered."""
-    seen: Counter[tuple[object, ...]] = Counter()
-    for hit in hits:
-        place = (hit.recording, hit.channel, hit.start, hit.end, hit.before, hit.heard, hit.after)
-        seen[place] += 1
-        yield f"{hit.recording}#{hashlib.sha256(ascii((place, seen[place])).encode()).hexdigest()[:16]}"
 
 
 def _min_score(value: Any) -> float:

@@ -4,7 +4,7 @@ import json
 import logging
 import re
 from collections.abc import Generator, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -22,6 +22,7 @@ Json: TypeAlias = dict[str, Any]
 _BULK_BYTES = 5 << 20  # Small AWS nodes refuse 10 MiB.
 _BULK_REPLY = "items.*.status,items.*.error,items.*._seq_no,items.*._primary_term"
 _to_json = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
+_KEEP_ALIVE = "2m"  # Between two requests of a search.
 _PASSING = {408, 429, 502, 503, 504}
 _PASSING_CAUSES = (
     "node_closed",
@@ -87,15 +88,21 @@ class Cluster:
             lambda: self._whole(self._request("POST", f"/{index}/_search", body, parameters)), READ_PATIENCE
         )
 
-    def search_many(self, index: str, bodies: Sequence[Json], filter_path: str) -> list[Json | None]:
-        """In one request. None stands for a failed or partial answer, which `search` retries or explains."""
-        lines = "".join(f"{{}}\n{_to_json(body)}\n" for body in bodies).encode()
-        paths = ",".join(f"responses.{path}" for path in ("status", *filter_path.split(",")))
-        send = partial(self._request, "POST", f"/{index}/_msearch", lines, {"filter_path": paths})
-        return [
-            it if it["status"] == 200 and not it["timed_out"] and not it["_shards"]["failed"] else None
-            for it in retrying(send, READ_PATIENCE)["responses"]
-        ]
+    @contextmanager
+    def point_in_time(self, index: str) -> Iterator["PointInTime"]:
+        # Copies of a shard may rank ties differently, so every search prefers the same ones.
+        options = {
+            "keep_alive": _KEEP_ALIVE,
+            "allow_partial_pit_creation": "false",
+            "preference": "stdsearch",
+        }
+        reply = self._request("POST", f"/{index}/_search/point_in_time", None, options)
+        try:
+            self._whole(reply)
+            yield PointInTime(self, reply["pit_id"])
+        finally:
+            with suppress(StoreError):
+                self._request("DELETE", "/_search/point_in_time", {"pit_id": [reply["pit_id"]]}, {})
 
     def scroll(self, index: str, body: Json) -> Generator[list[Json], None, None]:
         """Every page of hits, from one snapshot."""
@@ -161,7 +168,9 @@ class Cluster:
         return reply
 
     def _whole(self, reply: Json) -> Json:
-        if reply.get("timed_out") or reply["_shards"]["failed"]:
+        # A shard that has no copy left is not counted as failed.
+        shards = reply["_shards"]
+        if reply.get("timed_out") or shards["failed"] or shards.get("successful", 0) < shards.get("total", 0):
             raise UnavailableError(f"OpenSearch at {self.name} could not search every shard. Try again.")
         return reply
 
@@ -193,6 +202,28 @@ class Cluster:
             else StoreError
         )
         return kind(f"OpenSearch at {self.name} refused a request ({answer}).")
+
+
+@dataclass(frozen=True, slots=True)
+class PointInTime:
+    """Never gives a partial answer. A node that restarts forgets it, and then the search must begin anew."""
+
+    cluster: Cluster
+    id: str
+
+    def search(self, body: Json) -> Json:
+        return self.search_many([body])[0]
+
+    def search_many(self, bodies: Sequence[Json]) -> list[Json]:
+        header, own = {"allow_partial_search_results": False}, {"id": self.id, "keep_alive": _KEEP_ALIVE}
+        lines = "".join(f"{_to_json(header)}\n{_to_json(body | {'pit': own})}\n" for body in bodies)
+        replies = self.cluster.request("POST", "/_msearch", lines.encode(), patience=0)["responses"]
+        for reply in replies:
+            if reply["status"] == 404 or "search_context_missing" in str(reply.get("error")):
+                raise UnavailableError(f"OpenSearch at {self.cluster.name} lost a search midway. Try again.")
+            if "error" in reply:
+                raise self.cluster._explain(reply["status"], reply["error"])
+        return [*map(self.cluster._whole, replies)]
 
 
 def _chunks(actions: Sequence[Action]) -> Iterator[dict[int, bytes]]:

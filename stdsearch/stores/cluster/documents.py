@@ -7,7 +7,7 @@ import hashlib
 import json
 from base64 import b64decode, b64encode
 from binascii import a2b_base64
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import lru_cache
 
@@ -17,7 +17,7 @@ from stdsearch.phonetics import language_for
 from stdsearch.phonetics.spelling import spelling_key
 from stdsearch.stores.cluster.client import Action, Json
 from stdsearch.stores.cluster.tokens import segment_tokens
-from stdsearch.stores.protocol import REVISION_LENGTH, Entry, Stored, Update
+from stdsearch.stores.protocol import Entry, Stored, Update
 
 _word_key = lru_cache(maxsize=1 << 16)(spelling_key)
 
@@ -110,21 +110,6 @@ def segment_deletions(key: str, revision: str, count: int) -> Iterator[Action]:
 
 def payload_of(hit: Json) -> bytes:
     return a2b_base64(hit["fields"]["payload"][0] + "==")  # Doc values come without padding.
-
-
-class Snapshot:
-    """Sorts one search's hits into fences, which come first, and the segments that they leave visible."""
-
-    def __init__(self) -> None:
-        self._hidden: set[bytes] = set()
-
-    def visible(self, hits: Iterable[Json]) -> Iterator[tuple[bytes, bytes]]:
-        """Each visible segment's revision and encoded network."""
-        for payload in map(payload_of, hits):
-            if payload.startswith(b"{"):
-                self._hidden.update(revision.encode() for revision in json.loads(payload)["hidden"])
-            elif payload[:REVISION_LENGTH] not in self._hidden:
-                yield payload[:REVISION_LENGTH], payload[REVISION_LENGTH:]
 
 
 def _segment_targets(key: str, revision: str, count: int) -> Iterator[Json]:

@@ -11,7 +11,7 @@ from stdsearch.stores.cluster.client import Cluster, ExistsError, Json, MissingE
 from stdsearch.stores.cluster.indices import (
     create_generation,
     draft_alias,
-    read_settings,
+    first_settings,
     write_alias,
 )
 from stdsearch.support.retrying import WRITE_PATIENCE
@@ -42,7 +42,7 @@ def begin(cluster: Cluster, address: ClusterAddress, generation: str, lexicon: L
         options["number_of_replicas"] = int(current["number_of_replicas"])
     options |= address.options
     with suppress(MissingError):
-        has_lexicon = read_settings(cluster, draft, draft).lexicon.to_json() == lexicon.to_json()
+        has_lexicon = first_settings(cluster, draft, draft).lexicon.to_json() == lexicon.to_json()
         made_with = _index_settings(cluster, draft)
         if not has_lexicon or any(int(made_with[name]) != value for name, value in options.items()):
             cluster.request("DELETE", f"/{draft}")
@@ -68,7 +68,7 @@ def switching(cluster: Cluster, name: str, generation: str) -> Iterator[None]:
     except BaseException:
         # Only while the alias has not moved: writes to an index that has been replaced would be lost.
         with suppress(StoreError):
-            if read_settings(cluster, name, name).generation == generation:
+            if first_settings(cluster, name, name).generation == generation:
                 _block_writes(cluster, generation, False)
         raise
     drop_previous(cluster, draft)
@@ -79,7 +79,7 @@ def drop_previous(cluster: Cluster, generation: str) -> None:
     if (previous := neighbour(generation, -1)) is None:
         return
     with suppress(MissingError):
-        read_settings(cluster, previous, previous)  # Never delete a stranger's.
+        first_settings(cluster, previous, previous)  # Never delete a stranger's.
         aliases = cluster.request("GET", f"/{previous}/_alias")[previous]["aliases"]
         if write_alias(previous) in aliases:  # It is the live one, and `generation` is only its draft.
             return

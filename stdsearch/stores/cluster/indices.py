@@ -12,7 +12,7 @@ from typing import Any
 from stdsearch.errors import StoreError
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.stores.cluster.client import Cluster, Json
-from stdsearch.stores.protocol import FORMAT_VERSION, Settings, check_format
+from stdsearch.stores.settings import FORMAT_VERSION, Settings, check_format
 
 
 def shipped_mapping(name: str) -> Path:
@@ -45,7 +45,8 @@ def meta(lexicon: Lexicon) -> Json:
     return {"stdsearch": {"format": FORMAT_VERSION, "lexicon": lexicon.to_json()}}
 
 
-def read_settings(cluster: Cluster, index: str, shown: str, **options: Any) -> Settings:
+def first_settings(cluster: Cluster, index: str, shown: str, **options: Any) -> Settings:
+    """Those in the mapping, which hold until the index has a settings document."""
     reply = cluster.request("GET", f"/{index}/_mapping", filter_path="*.mappings._meta.stdsearch", **options)
     if len(reply) != 1:
         raise StoreError(f"{shown} is an index, but not a stdsearch store. Give the store another name.")

@@ -1,5 +1,7 @@
 """The query bodies."""
 
+from collections.abc import Collection
+
 from stdsearch.phonetics.spelling import spelling_key
 from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import Query
@@ -9,9 +11,17 @@ from stdsearch.stores.cluster.tokens import query_tokens
 PAYLOADS = {"stored_fields": "_none_", "docvalue_fields": ["payload"]}
 FENCED = {"term": {"fenced": True}}
 
-# Far above any sum of token scores, on every version.
-WRITTEN_SCORE, _FENCE_SCORE = 1e5, 1e9
+SIZES = {
+    "query": {"term": {"kind": "recording"}},
+    "size": 0,
+    "aggs": {
+        "languages": {"terms": {"field": "language"}, "aggs": {"segments": {"sum": {"field": "segments"}}}}
+    },
+}
 
+# A recording's documents share a shard, so their numbers there settle every tie.
+_BY_PLACE = ["recording", "_doc"]
+_MOST_TERMS = 65_536
 _LEAST_DEPTH, _MOST_DEPTH = 200, 2000
 _SEGMENTS_PER_CANDIDATE = 300
 
@@ -28,24 +38,35 @@ def filtered(filters: Filters, **terms: str) -> Json:
     }
 
 
-def candidate_query(query: Query, filters: Filters) -> Json:
-    """Fences, then segments where the term is written, then the rest by idf times closeness."""
-    written = {"match_phrase": {f"{query.language.code}_written": spelling_key(query.text)}}
+def written(query: Query) -> Json:
+    return {"match_phrase": {f"{query.language.code}_written": spelling_key(query.text)}}
+
+
+def in_order(query: Json) -> Json:
+    """A request for payloads, recording by recording."""
+    return {"query": query, "sort": _BY_PLACE, "track_total_hits": False, **PAYLOADS}
+
+
+def nearest(query: Query) -> Json:
+    """A request for the segments where the term is not written, by idf times closeness."""
     tokens = [
         {"match": {field: {"query": text, "boost": weight}}} for field, text, weight in query_tokens(query)
     ]
-    should = [_constant(written, WRITTEN_SCORE), *tokens]
-    if filters:
-        should = [{"bool": {"should": should, "minimum_should_match": 1, "filter": _clauses(filters)}}]
-    return with_fences(*should)
+    either: Json = {
+        "should": tokens or {"match_none": {}},
+        "must_not": written(query),
+        "minimum_should_match": 1,
+    }
+    # Counting makes Lucene score every posting in bulk. That beats its attempts to skip some, because
+    # no token outweighs the others by enough.
+    return {"query": {"bool": either}, "sort": ["_score", *_BY_PLACE], "track_total_hits": True, **PAYLOADS}
 
 
-def with_fences(*clauses: Json) -> Json:
-    return {"bool": {"should": [_constant(FENCED, _FENCE_SCORE), *clauses]}}
-
-
-def _constant(clause: Json, score: float) -> Json:
-    return {"constant_score": {"filter": clause, "boost": score}}
+def any_of(field: str, values: Collection[str]) -> Json:
+    """However many there are: one `terms` query holds only so many."""
+    listed = list(values)
+    parts = [listed[first : first + _MOST_TERMS] for first in range(0, len(listed) or 1, _MOST_TERMS)]
+    return {"bool": {"should": [{"terms": {field: part}} for part in parts]}}
 
 
 def _clauses(filters: Filters) -> list[Json]:
@@ -54,7 +75,7 @@ def _clauses(filters: Filters) -> list[Json]:
         ("speakers", filters.speakers),
         *(("labels", group) for group in filters.labels),
     ]
-    clauses: list[Json] = [{"terms": {name: list(values)}} for name, values in lists if values is not None]
+    clauses = [any_of(name, values) for name, values in lists if values is not None]
     period = {
         name: value for name, value in (("gte", filters.since), ("lte", filters.until)) if value is not None
     }

@@ -5,7 +5,7 @@
 3. One conditional write of the manifest makes the new revision live and fences the old one.
 4. The old segments are deleted, and then their fence.
 
-A shard applies these in order, and every search asks for the fences along with the segments. So whatever
+A shard applies these in order, and every search reads fences and segments at one point in time. So whatever
 moment a search sees, it sees one whole revision, and a writer that dies leaves only hidden documents.
 """
 

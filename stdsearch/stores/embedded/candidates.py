@@ -1,7 +1,8 @@
 """Picks the segments worth verifying, from the scan's distances."""
 
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -9,40 +10,35 @@ from stdsearch.query.spoken import Query, phonemes_of
 from stdsearch.stores.embedded.blocks import UNUSED, Scanner
 from stdsearch.stores.embedded.lanes import LANES
 from stdsearch.stores.embedded.scan import LONGEST_PATTERN
-from stdsearch.stores.embedded.written import written_slots
-from stdsearch.support.arrays import Bytes, Flags, Ints
+from stdsearch.support.arrays import Bytes, Ints
 
 
-def candidate_slots(
-    connection: sqlite3.Connection,
-    scanner: Scanner,
-    queries: Sequence[Query],
-    allowed: Ints | None,
-    count: int,
-) -> Iterator[tuple[Ints, Flags]]:
-    """For each query, up to `count` slots where it is written and those nearest to it by sound, in order.
+class Nearest:
+    """Hands out each slot once, the nearest first. `distances` has a row for each of a term's patterns."""
 
-    The flags are false for those where it is surely not written.
-    """
+    def __init__(self, blocks: Ints, distances: Bytes) -> None:
+        self._blocks, self._distances = blocks, distances
+
+    def take(self, count: int) -> Ints:
+        """`count` by the first pattern, and half as many by each other."""
+        near = [_nearest(row, count // 2 if rank else count) for rank, row in enumerate(self._distances)]
+        lanes = np.unique(np.concatenate([np.zeros(0, np.int64), *near]))
+        self._distances[:, lanes] = UNUSED
+        return self._blocks[lanes // LANES] * LANES + lanes % LANES
+
+    def leave_out(self, slots: Ints) -> None:
+        slots = slots[np.isin(slots // LANES, self._blocks)]  # The text index holds hashes, which may clash.
+        self._distances[:, np.searchsorted(self._blocks, slots // LANES) * LANES + slots % LANES] = UNUSED
+
+
+def scan_for(connection: sqlite3.Connection, scanner: Scanner, queries: Sequence[Query]) -> list[Nearest]:
     patterns = [
         [piece for sounds in query.distinct_variants() for piece in _pieces(phonemes_of(sounds))]
         for query in queries
     ]
     blocks, distances = scanner.distances(connection, [pattern for own in patterns for pattern in own])
-    if allowed is not None:
-        distances[:, ~np.isin(blocks[:, None] * LANES + np.arange(LANES), allowed).ravel()] = UNUSED
-    rows = iter(distances)
-    for query, own in zip(queries, patterns, strict=True):
-        written = written_slots(connection, query, count if allowed is None else None)
-        if allowed is not None:
-            written = np.intersect1d(written, allowed)[:count]
-        near = [_nearest(next(rows), count // 2 if rank else count) for rank in range(len(own))]
-        slots = np.unique(
-            np.concatenate([written, *(blocks[it // LANES] * LANES + it % LANES for it in near)])
-        )
-        is_written = np.full(len(slots), len(written) == count)
-        is_written[np.searchsorted(slots, written)] = True
-        yield slots, is_written
+    bounds = pairwise([0, *accumulate(map(len, patterns))])
+    return [Nearest(blocks, distances[first:stop]) for first, stop in bounds]
 
 
 def _pieces(phonemes: Bytes) -> list[Bytes]:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from stdsearch.errors import StoreError, UnavailableError
-from stdsearch.stores.protocol import FORMAT_VERSION, check_format
+from stdsearch.stores.settings import check_format
 
 APPLICATION_ID = int.from_bytes(b"STDS")
 WRITER_PATIENCE = 600  # seconds
@@ -35,7 +35,15 @@ _SCHEMA = (
     "CREATE INDEX detections_by_recording ON detections (recording)",
     "CREATE TABLE pending (recording TEXT, edition TEXT PRIMARY KEY, replaces TEXT)",
     f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
+    "PRAGMA user_version = 1",
+)
+# Apart from `settings`, whose row is rewritten by every transaction.
+_TO_FORMAT_2 = (
+    "CREATE TABLE kept (version INTEGER NOT NULL, settings TEXT NOT NULL)",
+    "INSERT INTO kept SELECT changes, json_object('format', 2, 'lexicon', lexicon, 'models', json_object()) "
+    "FROM settings",
+    "UPDATE settings SET lexicon = ''",
+    "PRAGMA user_version = 2",
 )
 
 
@@ -70,6 +78,9 @@ class Database:
     def writing(self) -> Iterator[sqlite3.Connection]:
         with self._connection() as connection:
             _when_free(connection, "BEGIN IMMEDIATE")
+            if format_of(connection, self.path) == 1:
+                for statement in _TO_FORMAT_2:
+                    connection.execute(statement)
             connection.execute("UPDATE settings SET changes = changes + 1")
             yield connection
             connection.execute("COMMIT")
@@ -94,7 +105,7 @@ class Database:
         with self.reading() as connection:
             (application,) = connection.execute("PRAGMA application_id").fetchone()
             if application == APPLICATION_ID:
-                check_format(connection.execute("PRAGMA user_version").fetchone()[0], str(self.path))
+                format_of(connection, self.path)
                 return False
             if application or connection.execute("SELECT 1 FROM sqlite_master").fetchone():
                 raise StoreError(
@@ -108,7 +119,7 @@ class Database:
             _when_free(connection, "PRAGMA journal_mode = WAL")
             _when_free(connection, "BEGIN IMMEDIATE")
             if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():  # Unless we lost a race.
-                for statement in _SCHEMA:
+                for statement in _SCHEMA + _TO_FORMAT_2:
                     connection.execute(statement)
             connection.execute("COMMIT")
 
@@ -165,6 +176,12 @@ class Database:
                     f"Cannot use {self.path} ({error}). The disk may be full or over its quota."
                 )
         return StoreError(f"Cannot use {self.path} ({error}). Check its permissions.")
+
+
+def format_of(connection: sqlite3.Connection, path: Path) -> int:
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    check_format(version, str(path))
+    return version
 
 
 def _when_free(connection: sqlite3.Connection, statement: str) -> None:

@@ -25,8 +25,7 @@ def adopt(connection: sqlite3.Connection, draft: sqlite3.Connection) -> None:
         connection.execute(f"DELETE FROM {table}")
         rows = draft.execute(f"SELECT * FROM {table}")
         connection.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' * len(rows.description))})", rows)
-    (lexicon,) = draft.execute("SELECT lexicon FROM settings").fetchone()
-    connection.execute("UPDATE settings SET lexicon = ?, generation = generation + 1", (lexicon,))
+    connection.execute("UPDATE settings SET generation = generation + 1")
     connection.execute("UPDATE blocks SET version = (SELECT changes FROM settings)")
 
     # The text index cannot be read back, so it is made again.

@@ -122,17 +122,6 @@ def condition(filters: Filters) -> tuple[str, list[object]]:
     return where, parameters
 
 
-def allowed_slots(connection: sqlite3.Connection, filters: Filters) -> Ints:
-    where, parameters = condition(filters)
-    if filters.speakers is None:
-        select = f"SELECT slots FROM recordings WHERE {where}"
-    else:
-        select = "SELECT speakers.slots FROM speakers JOIN recordings ON id = recording"
-        select += f" WHERE {where} AND speaker {ANY_OF}"
-        parameters.append(as_list(filters.speakers))
-    return slots_in(packed for (packed,) in connection.execute(select, parameters))
-
-
 def slots_in(packed: Iterable[bytes | bytearray]) -> Ints:
     return np.frombuffer(b"".join(packed), np.int64)
 

@@ -2,28 +2,27 @@
 
 import sqlite3
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from stdsearch.errors import StoreError
-from stdsearch.network.encoding import SegmentBatch
 from stdsearch.phonetics import LANGUAGES
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters
-from stdsearch.query.spoken import Query
 from stdsearch.stores.embedded import drafts, rows
 from stdsearch.stores.embedded.blocks import Scanner
-from stdsearch.stores.embedded.candidates import candidate_slots
 from stdsearch.stores.embedded.database import Database
 from stdsearch.stores.embedded.rows import ANY_OF, Prepared, as_list
+from stdsearch.stores.embedded.settings import KeptSettings
+from stdsearch.stores.embedded.snapshot import EmbeddedSnapshot
 from stdsearch.stores.embedded.watches import EmbeddedWatches, drop_detections, drop_pending
-from stdsearch.stores.protocol import Entry, Settings, Status, Stored, Update
+from stdsearch.stores.protocol import Entry, Snapshot, Status, Stored, Update
+from stdsearch.stores.settings import Settings
 from stdsearch.stores.watches import Watches
-from stdsearch.transcript import Metadata
 
 QUICK_TO_REWRITE = 32_000_000  # bytes
-_SEGMENTS_PER_BATCH = 4000
 
 
 class EmbeddedStore:
@@ -31,28 +30,25 @@ class EmbeddedStore:
         self.address = str(path)
         self._database = Database(path, create=create)
         self.watches: Watches = EmbeddedWatches(self._database)
+        self._settings = KeptSettings(path)
         self._scanners = {language: Scanner(language) for language in LANGUAGES}
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Snapshot]:
+        with self._database.reading() as connection:
+            yield EmbeddedSnapshot(connection, self._settings.read(connection), self._scanners)
 
     def settings(self) -> Settings:
         with self._database.reading() as connection:
-            lexicon, generation = connection.execute("SELECT lexicon, generation FROM settings").fetchone()
-        return Settings(Lexicon.from_json(lexicon), str(generation))
+            return self._settings.read(connection)
 
-    def save_lexicon(self, lexicon: Lexicon) -> None:
+    def change_settings(self, change: Callable[[Settings], Settings]) -> None:
         with self._database.writing() as connection:
-            connection.execute("UPDATE settings SET lexicon = ?", (lexicon.to_json(),))
-
-    def languages(self) -> dict[str, int]:
-        with self._database.reading() as connection:
-            sizes = {code: scanner.size(connection) for code, scanner in self._scanners.items()}
-        return {code: size for code, size in sizes.items() if size}
+            self._settings.write(connection, change(self._settings.read(connection)))
 
     def entries(self, recordings: Collection[str]) -> dict[str, Entry]:
         with self._database.reading() as connection:
             return _entries(connection, recordings)
-
-    def metadata(self, recordings: Collection[str]) -> dict[str, Metadata]:
-        return {name: entry.metadata for name, entry in self.entries(recordings).items()}
 
     def read(self, recordings: Collection[str]) -> dict[str, Stored]:
         select = (
@@ -76,10 +72,7 @@ class EmbeddedStore:
     def write(self, updates: Sequence[Update], settings: Settings) -> set[str]:
         prepared = {update.stored.entry.id: Prepared.of(update) for update in updates}
         with self._database.writing() as connection:
-            if (
-                str(connection.execute("SELECT generation FROM settings").fetchone()[0])
-                != settings.generation
-            ):
+            if self._settings.read(connection).generation != settings.generation:
                 return set(prepared)
             current = {name: entry.revision for name, entry in _entries(connection, prepared).items()}
             accepted = {
@@ -111,32 +104,6 @@ class EmbeddedStore:
     def publish(self) -> None:
         """A write is visible as soon as it commits."""
 
-    def candidates(self, query: Query, filters: Filters, count: int) -> SegmentBatch:
-        return self.candidates_of_many([query], filters, count)[0]
-
-    def candidates_of_many(
-        self, queries: Sequence[Query], filters: Filters, count: int
-    ) -> list[SegmentBatch]:
-        scanner, batches = self._scanners[queries[0].language.code], []
-        with self._database.reading() as connection:
-            allowed = rows.allowed_slots(connection, filters) if filters else None
-            for slots, may_be_written in candidate_slots(connection, scanner, queries, allowed, count):
-                batches.append(rows.read_segments(connection, slots))
-                batches[-1].may_be_written = may_be_written
-        return batches
-
-    def segments(self, language: str, filters: Filters) -> Iterator[SegmentBatch]:
-        where, parameters = rows.condition(filters)
-        select = f"SELECT slots FROM recordings WHERE {where} AND language = ? ORDER BY id"
-        with self._database.reading() as connection:
-            waiting = bytearray()
-            for (slots,) in connection.execute(select, [*parameters, language]):
-                waiting += slots
-                if len(waiting) >= 8 * _SEGMENTS_PER_BATCH:
-                    yield rows.read_segments(connection, rows.slots_in([waiting]))
-                    waiting.clear()
-            yield rows.read_segments(connection, rows.slots_in([waiting]))
-
     def draft(self) -> str | None:
         path = drafts.draft_path(self._database.path)
         return str(path) if path.exists() else None
@@ -151,7 +118,7 @@ class EmbeddedStore:
             drafts.remove_draft(self._database.path)
             path.touch(self._database.path.stat().st_mode & 0o777)  # As private as the store.
             with closing(EmbeddedStore(path)) as draft:
-                draft.save_lexicon(lexicon)
+                draft.change_settings(lambda settings: replace(settings, lexicon=lexicon))
         return str(path)
 
     @contextmanager
@@ -162,6 +129,8 @@ class EmbeddedStore:
                 closing(Database(drafts.draft_path(self._database.path), create=False)) as draft,
                 draft.reading() as source,
             ):
+                lexicon = KeptSettings(draft.path).read(source).lexicon
+                self._settings.write(connection, replace(self._settings.read(connection), lexicon=lexicon))
                 drafts.adopt(connection, source)
         drafts.remove_draft(self._database.path)
         self._database.flush_log()

@@ -26,11 +26,12 @@ def written_tokens(segment: Segment) -> str:
     )
 
 
-def written_slots(connection: sqlite3.Connection, query: Query, limit: int | None) -> Ints:
+def written_slots(connection: sqlite3.Connection, query: Query) -> Ints:
+    """In order."""
     phrase = _hashed(query.text, query.language.code)
-    select = "SELECT rowid FROM written WHERE written MATCH ? LIMIT ?"
-    rows = connection.execute(select, (f'"{phrase}"', limit or -1)).fetchall()
-    return np.array(rows, np.int64).ravel()
+    select = "SELECT group_concat(rowid) FROM written WHERE written MATCH ?"
+    (slots,) = connection.execute(select, (f'"{phrase}"',)).fetchone()
+    return np.sort(np.fromstring(slots or "", np.int64, sep=","))
 
 
 def _hashed(text: str, language: str) -> str:

@@ -1,0 +1,41 @@
+"""Takes recordings out of a store, and out of the copies that an unfinished rebuild holds."""
+
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from operator import methodcaller
+
+from stdsearch.errors import StoreError, UsageError
+from stdsearch.indexing.batches import pages
+from stdsearch.query.filters import Filters
+from stdsearch.stores import open_store
+from stdsearch.stores.connection import Connection
+from stdsearch.stores.protocol import Store
+
+
+def delete(store: Store, connection: Connection | None, filters: Filters, *, erase: bool) -> int:
+    def in_draft(action: Callable[[Store], object]) -> None:
+        if address := store.draft():
+            try:
+                with closing(open_store(address, connection, create=False)) as draft:
+                    action(draft)
+            except StoreError:
+                if store.draft() == address:  # Otherwise the rebuild has just ended.
+                    raise
+
+    def settle(changed: Store) -> None:
+        changed.publish()
+        changed.purge(rewrite=erase)
+
+    if not filters:
+        raise UsageError("Name the recordings to delete, or give a filter.")
+    store.publish()
+    names: Iterable[str] = (entry.id for entry in store.catalog(filters))
+    if filters == Filters(recordings=filters.recordings):
+        names = filters.recordings or ()  # This also reaches what a killed writer left of them.
+    removed = 0
+    for page in pages(names, 200):
+        removed += store.delete(page)
+        in_draft(methodcaller("delete", page))  # By id, since the fields of the copies may be out of date.
+    in_draft(settle)
+    settle(store)
+    return removed

@@ -1,0 +1,130 @@
+"""Candidates from a cursor, verified and judged: all that is decided about a term in one language.
+
+Which segments are looked at, and against what they are judged, never depends on the request. Filters
+only spare the work on recordings that they would remove.
+"""
+
+import heapq
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
+
+import numpy as np
+
+from stdsearch.matching.verification import Places
+from stdsearch.network.encoding import SegmentBatch
+from stdsearch.query.filters import Filters
+from stdsearch.query.spoken import Query
+from stdsearch.search.detector import Detector
+from stdsearch.stores.protocol import Candidates, Snapshot
+from stdsearch.support.arrays import Flags, Floats
+from stdsearch.support.spool import Spool
+
+FIRST_CANDIDATES = 64
+_CANDIDATES_PER_MATCH = 32  # The cursor goes on while its last page held matches this densely.
+_LARGEST_PAGE = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class Verdicts:
+    """P places, with their `scores` and `is_match` (P,)."""
+
+    places: Places
+    scores: Floats
+    is_match: Flags
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def only(self, chosen: Flags) -> "Verdicts":
+        return Verdicts(self.places.only(chosen), self.scores[chosen], self.is_match[chosen])
+
+
+def first_count(segments: int) -> int:
+    """Lookalikes multiply with the archive, and crowd a misspelled name out of a fixed number."""
+    return max(FIRST_CANDIDATES, round(math.sqrt(segments) / 3.6))
+
+
+class Inquiry:
+    """One term in one language's segments."""
+
+    def __init__(self, snapshot: Snapshot, query: Query, detector: Detector, candidates: Candidates) -> None:
+        self._snapshot, self._query, self._detector, self._candidates = snapshot, query, detector, candidates
+        self._first = detector.detect(query, candidates.first)
+        self._judge = detector.judge_among(self._first)
+
+    def verdicts_in(self, batch: SegmentBatch) -> Verdicts:
+        return self._judged(self._detector.detect(self._query, batch))
+
+    def verdicts(self, filters: Filters, until: Callable[[str], bool]) -> Iterator[Verdicts]:
+        """For the recordings that pass, in parts by order of id, `until` one is said to be too late."""
+        first, page = self._judged(self._first), self._candidates.first
+        if not self._candidates.has_more_written and not _is_fruitful(first, page):
+            yield (
+                first.only(self._admitted(page, filters)[first.places.table["segment"]]) if filters else first
+            )
+            return
+        with closing(Spool()) as near:
+            for batch in self._pages_by_sound(first):
+                wanted = np.flatnonzero(~batch.may_be_written & self._admitted(batch, filters)).tolist()
+                near.add((batch.recording_of(index).encode(), batch.laid_out(index)) for index in wanted)
+            written = self._snapshot.segments(self._query.language.code, filters, self._query)
+            for batch in filter(len, _by_recording(written, near)):
+                if until(batch.recording_of(0)):
+                    return
+                yield self.verdicts_in(batch)
+
+    def _judged(self, places: Places) -> Verdicts:
+        scores, is_match = self._judge(places)
+        return Verdicts(places, scores.round(6), is_match)
+
+    def _pages_by_sound(self, verdicts: Verdicts) -> Iterator[SegmentBatch]:
+        page, taken = self._candidates.first, 0
+        yield page
+        while _is_fruitful(verdicts, page):
+            taken += int(np.count_nonzero(~page.may_be_written))
+            page = self._candidates.further(min(taken, _LARGEST_PAGE))
+            verdicts = self.verdicts_in(page)
+            yield page
+
+    def _admitted(self, batch: SegmentBatch, filters: Filters) -> Flags:
+        if not filters:
+            return np.ones(len(batch), bool)
+        names = [batch.recording_of(index) for index in range(len(batch))]
+        passed = self._snapshot.metadata(set(names), filters)
+        return np.array([name in passed for name in names], bool)
+
+
+def _is_fruitful(verdicts: Verdicts, page: SegmentBatch) -> bool:
+    """Whether so many of the segments that were taken by sound hold a match that the next may too."""
+    by_sound = ~page.may_be_written
+    matches = int(np.count_nonzero(by_sound[verdicts.places.table["segment"]] & verdicts.is_match))
+    return matches * _CANDIDATES_PER_MATCH >= max(int(by_sound.sum()), FIRST_CANDIDATES)
+
+
+def _by_recording(written: Iterable[SegmentBatch], near: Spool) -> Iterator[SegmentBatch]:
+    """Both kinds of candidate together, since two segments that overlap may hold the same place."""
+    merged = heapq.merge(
+        ((name, laid_out, False) for name, laid_out in near),
+        (item for batch in written for item in sorted(_named(batch))),
+        key=itemgetter(0),
+    )
+    waiting: list[tuple[bytes, bytes, bool]] = []
+    size = FIRST_CANDIDATES
+    for _, recording in groupby(merged, key=itemgetter(0)):
+        waiting += recording
+        if len(waiting) >= size:
+            yield _batch_of(waiting)
+            waiting, size = [], min(2 * size, _LARGEST_PAGE)
+    yield _batch_of(waiting)
+
+
+def _named(batch: SegmentBatch) -> Iterator[tuple[bytes, bytes, bool]]:
+    return ((batch.recording_of(index).encode(), batch.laid_out(index), True) for index in range(len(batch)))
+
+
+def _batch_of(items: list[tuple[bytes, bytes, bool]]) -> SegmentBatch:
+    return SegmentBatch([item[1] for item in items]).flagged(np.array([item[2] for item in items], bool))

@@ -1,0 +1,83 @@
+"""Searches the file within one read transaction."""
+
+import sqlite3
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from stdsearch.network.encoding import SegmentBatch
+from stdsearch.query.filters import Filters
+from stdsearch.query.spoken import Query
+from stdsearch.stores.embedded import rows
+from stdsearch.stores.embedded.blocks import Scanner
+from stdsearch.stores.embedded.candidates import Nearest, scan_for
+from stdsearch.stores.embedded.written import written_slots
+from stdsearch.stores.protocol import Candidates, Entry
+from stdsearch.stores.settings import Settings
+from stdsearch.support.arrays import Ints
+from stdsearch.transcript import Metadata
+
+# Batches grow, since a search for a common word may be over after the first.
+_FIRST_BATCH, _LARGEST_BATCH = 250, 4000
+_QUICKER_THAN_A_WALK = 1000  # segments
+
+
+class EmbeddedSnapshot:
+    def __init__(
+        self, connection: sqlite3.Connection, settings: Settings, scanners: Mapping[str, Scanner]
+    ) -> None:
+        self._connection, self._scanners, self.settings = connection, scanners, settings
+        sizes = {code: scanner.size(connection) for code, scanner in scanners.items()}
+        self.sizes: Mapping[str, int] = {code: size for code, size in sizes.items() if size}
+
+    def candidates(self, queries: Sequence[Query], count: int) -> list[Candidates]:
+        scans = scan_for(self._connection, self._scanners[queries[0].language.code], queries)
+        return [self._cursor(query, nearest, count) for query, nearest in zip(queries, scans, strict=True)]
+
+    def segments(
+        self, language: str, filters: Filters, written: Query | None = None
+    ) -> Iterator[SegmentBatch]:
+        wanted = None if written is None else written_slots(self._connection, written)
+        if wanted is not None and not filters and len(wanted) <= _QUICKER_THAN_A_WALK:
+            yield rows.read_segments(self._connection, wanted)
+            return
+        chosen, size = np.zeros(0, np.int64), _FIRST_BATCH
+        for slots in self._slots(language, filters):
+            chosen = np.append(chosen, slots if wanted is None else _among(slots, wanted))
+            if len(chosen) >= size:
+                yield rows.read_segments(self._connection, chosen)
+                chosen, size = chosen[:0], min(2 * size, _LARGEST_BATCH)
+        yield rows.read_segments(self._connection, chosen)
+
+    def metadata(self, recordings: Collection[str], filters: Filters) -> dict[str, Metadata]:
+        named = replace(filters, speakers=None) & Filters(recordings=tuple(recordings))
+        where, parameters = rows.condition(named)
+        found = self._connection.execute(f"SELECT id, entry FROM recordings WHERE {where}", parameters)
+        return {name: Entry.from_json(entry).metadata for name, entry in found}
+
+    def _cursor(self, query: Query, nearest: Nearest, count: int) -> Candidates:
+        def further(count: int) -> SegmentBatch:
+            return rows.read_segments(self._connection, nearest.take(count)).flagged(False)
+
+        written = written_slots(self._connection, query)
+        nearest.leave_out(written)
+        slots = np.union1d(written[:count], nearest.take(count))
+        first = rows.read_segments(self._connection, slots).flagged(np.isin(slots, written[:count]))
+        return Candidates(first, len(written) > count, further)
+
+    def _slots(self, language: str, filters: Filters) -> Iterator[Ints]:
+        """Those of a few whole recordings at a time."""
+        where, parameters = rows.condition(filters)
+        select = f"SELECT slots FROM recordings WHERE {where} AND language = ? ORDER BY id"
+        waiting = b""
+        for (slots,) in self._connection.execute(select, [*parameters, language]):
+            waiting += slots
+            if len(waiting) >= 8 * _FIRST_BATCH:
+                yield rows.slots_in([waiting])
+                waiting = b""
+        yield rows.slots_in([waiting])
+
+
+def _among(slots: Ints, ordered: Ints) -> Ints:
+    return slots[np.searchsorted(ordered, slots) < np.searchsorted(ordered, slots, side="right")]

@@ -1,0 +1,37 @@
+"""What a store keeps beside its recordings, and the version of its format."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from stdsearch.errors import StoreError
+from stdsearch.phonetics.lexicon import Lexicon
+
+FORMAT_VERSION = 2
+
+
+def check_format(version: int, address: str) -> None:
+    if version > FORMAT_VERSION:
+        raise StoreError(
+            f"{address} was written by a newer stdsearch (format {version}; this one reads up to "
+            f"{FORMAT_VERSION}). Upgrade stdsearch."
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """`generation` changes when the store is rebuilt. `models` has the text of a model file by language."""
+
+    lexicon: Lexicon
+    generation: str
+    models: Mapping[str, str] = field(default_factory=dict)
+
+    def to_json(self) -> str:
+        fields = {"format": FORMAT_VERSION, "lexicon": self.lexicon.to_json(), "models": dict(self.models)}
+        return json.dumps(fields, ensure_ascii=False)
+
+    @classmethod
+    def from_json(cls, text: str, generation: str, address: str) -> "Settings":
+        fields = json.loads(text)
+        check_format(fields["format"], address)
+        return cls(Lexicon.from_json(fields["lexicon"]), generation, fields["models"])
