@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from functools import cache
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
@@ -17,9 +18,15 @@ from stdsearch.phonetics.lexicon import Lexicon
 PACKAGE = Path(__file__).resolve().parents[1] / "stdsearch"
 
 
+@cache
+def nodes_of(file):
+    kinds = ast.alias | ast.Attribute | ast.Constant | ast.Import | ast.ImportFrom
+    return [node for node in ast.walk(ast.parse(file.read_text("utf-8"))) if isinstance(node, kinds)]
+
+
 def nodes_in(folder):
     for file in sorted((PACKAGE / folder).rglob("*.py")):
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        for node in nodes_of(file):
             yield file.relative_to(PACKAGE).as_posix(), node
 
 
@@ -30,7 +37,7 @@ def reaches_the_store(node):
     return isinstance(node, ast.Attribute) and node.attr == "store" and "status" not in ast.unparse(node)
 
 
-@pytest.mark.parametrize("folder", ["audio", "cli", "evaluation", "jobs", "lm", "service"])
+@pytest.mark.parametrize("folder", ["audio", "cli", "evaluation", "jobs", "lm", "service", "training"])
 def test_nothing_above_the_archive_reaches_into_the_store(folder):
     assert [f"{file}:{node.lineno}" for file, node in nodes_in(folder) if reaches_the_store(node)] == []
 

@@ -12,9 +12,11 @@ import stdsearch
 from stdsearch import Archive
 from tests.samples import MISSPELLED, write_words
 
+pytestmark = pytest.mark.slow
+
 USE_A_KERNEL = """
 import logging, numpy, stdsearch.archive
-from stdsearch.matching import arcs
+from stdsearch.network import arcs
 
 logging.basicConfig(level=logging.INFO)
 ones = numpy.ones(1, numpy.uint8)
@@ -66,6 +68,6 @@ def test_kernels_run_from_a_read_only_install(tmp_path, has_home):
         capture_output=True,
         text=True,
     )
-    assert result.stdout == f"{package / 'matching/arcs.py'} True\n", result.stderr
+    assert result.stdout == f"{package / 'network/arcs.py'} True\n", result.stderr
     assert any(home.rglob("*.nbc")) == has_home
     assert ("Only the first run" if has_home else "Set NUMBA_CACHE_DIR") in result.stderr

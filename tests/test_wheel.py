@@ -11,6 +11,8 @@ import pytest
 
 from tests.samples import JAPANESE, MISSPELLED, write_words
 
+pytestmark = pytest.mark.slow
+
 CHECKOUT = Path(__file__).resolve().parents[1]
 SCRIPT = """
 import json, sys

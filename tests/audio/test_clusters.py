@@ -15,6 +15,8 @@ from stdsearch.audio.sound import Passage, Sound, Stretch
 from stdsearch.cli import main
 from stdsearch.errors import InputError, UsageError
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 RECORDINGS = {"en": ("earnings-call", "evening-news", "support-call"), "ja": ("ja-lecture", "ja-news")}
 NAMES = {"en": ("support-call", "Zephalink"), "ja": ("ja-lecture", "ゼフィラプリル")}

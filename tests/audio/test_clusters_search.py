@@ -23,6 +23,8 @@ from stdsearch.phonetics import language_for
 from stdsearch.phonetics.english.dictionary import lookup
 from stdsearch.phonetics.english.phonemes import VOWELS, decode, unmarked
 
+pytestmark = pytest.mark.slow
+
 EN, JA = language_for("en"), language_for("ja")
 
 

@@ -144,6 +144,7 @@ def test_cutting_keeps_all_speech_in_passages_that_whisper_can_hear(runs):
         assert passage.samples[0] == round(passage.start * RATE / TICK)
 
 
+@pytest.mark.slow
 def test_command_trains_a_model_that_tells_speech_from_music(studio, tmp_path):
     studio.save(tmp_path / "women/a.wav", studio.english(8, 24))
     studio.save(tmp_path / "man.wav", lowered(studio.english(8, 16)))

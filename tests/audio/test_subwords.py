@@ -23,6 +23,8 @@ from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.selection.compacting import slotted
 from stdsearch.transcript import Alternative, Kind, Term, Transcript, Word, is_subword
 
+pytestmark = pytest.mark.slow
+
 EN = language_for("en")
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 NAMES = re.compile("|".join((EXAMPLES / "terms.txt").read_text("utf-8").split()))

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from stdsearch import Archive
+from stdsearch.audio.finding import Media
 from stdsearch.audio.setup import Settings
 from stdsearch.audio.speakers import read_turns
 from stdsearch.audio.transcriber import Transcriber
@@ -45,6 +46,16 @@ def test_each_recording_is_searchable_before_the_next_is_begun(studio, parrot, t
     assert found == [(1, 1), (2, 2)]
 
 
+@pytest.mark.parametrize("as_store", [False, True])
+def test_one_recording_is_indexed_in_an_archive_or_in_its_store(studio, parrot, tmp_path, as_store):
+    transcriber = Transcriber(Settings(tmp_path / "out", (parrot.spec,)))
+    (tmp_path / "out").mkdir(exist_ok=True)
+    with Archive(tmp_path / "a.db") as archive:
+        media = Media("a", studio.save(tmp_path / "a.wav"))
+        assert transcriber.transcribe_one(media, store=archive.store if as_store else archive).indexed == 1
+        assert [hit.recording for hit in archive.search("Zephalink")] == ["a"]
+
+
 def test_music_is_marked_and_neither_recognized_nor_indexed(transcribe, studio, parrot, written, tmp_path):
     studio.save(tmp_path / "show.wav", studio.music(12), studio.english())
     transcribe("show.wav", "--recognizer", f"other=command:{parrot.program}", "--store", "a.db")
@@ -65,6 +76,7 @@ def test_header_has_the_kind_and_the_language(transcribe, studio, parrot, writte
     assert written("kana/a")[0] == {"stdsearch": 1, "recording": "a", "language": "ja", "kind": "syllable"}
 
 
+@pytest.mark.slow
 def test_one_command_takes_a_folder_of_english_and_japanese(cli, studio, written, tmp_path):
     studio.save(tmp_path / "media/en.wav", studio.english(0, 7))
     studio.save(tmp_path / "media/ja.wav", studio.japanese(0, 6))

@@ -13,6 +13,8 @@ from stdsearch.audio.segmentation.model import shipped_sounds
 from stdsearch.audio.sound import Passage
 from stdsearch.transcript import Alternative, Word
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def talk(studio, tmp_path):

@@ -2,6 +2,7 @@
 
 import signal
 
+import pytest
 import redis
 
 from stdsearch import Archive
@@ -86,6 +87,7 @@ def test_same_job_twice_at_once_indexes_each_recording_once(
     assert sum(job["indexed"] for job in jobs()) == len(NAMES)
 
 
+@pytest.mark.slow
 def test_killed_embedded_index_resumes(old, new, tmp_path, launch, run, clean_hits):
     store = tmp_path / "archive.db"
     with Archive(store) as archive:

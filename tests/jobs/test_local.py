@@ -1,5 +1,7 @@
 import os
 
+import pytest
+
 from stdsearch import Archive
 from stdsearch.formats import TranscriptFile
 from stdsearch.indexing import local
@@ -14,6 +16,7 @@ class Poison(Input):
         return os._exit, (1,)
 
 
+@pytest.mark.slow
 def test_file_that_kills_a_local_process_is_set_aside(tmp_path, monkeypatch):
     monkeypatch.setattr(local, "MAX_CRASHES", 1)  # Each try starts new processes.
     fine = Input("fine", [TranscriptFile("fine.ctm", "asr", "fine", ctm("fine", CORRECT).encode())])

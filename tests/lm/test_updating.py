@@ -153,6 +153,7 @@ def test_own_model_in_capitals_is_the_start_of_the_word_model(models, news, tmp_
         build(news, out, start_from=files[0], dictionary=write(files[1], "farm F XX M"))
 
 
+@pytest.mark.slow
 def test_model_of_pocketsphinx_is_read_as_pocketsphinx_reads_it():
     path = get_model_path("en-us/en-us.lm.bin")
     model, reader = read_trie(Path(path)), NGramModel.readfile(path)

@@ -9,10 +9,12 @@ from pathlib import Path
 import pytest
 from llvmlite import binding
 
+pytestmark = pytest.mark.slow
+
 SCRIPT = """
 import pathlib, sys
 from stdsearch.stores.embedded.scan import _scan
-from tests.matching.test_scan import assert_scan_is_exact
+from tests.stores.test_scan import assert_scan_is_exact
 
 for seed, pattern in enumerate([[1, 2], [1, 2, 3, 62, 2, 2, 1], [1, 2, 3] * 10]):
     assert_scan_is_exact(pattern, [0, 0.1, 0.6], seed)

@@ -39,6 +39,7 @@ def calls(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_training_beats_the_shipped_model_on_held_out_recordings(calls):
     with Archive(calls / "calls.db") as archive:
         result = train(archive, calls / "said", drawn_terms=200)
@@ -49,6 +50,7 @@ def test_training_beats_the_shipped_model_on_held_out_recordings(calls):
     assert result.model.costs.edits[b, f] < shipped_model("en").costs.edits[b, f]
 
 
+@pytest.mark.slow
 def test_search_uses_the_model_that_train_wrote(calls, tmp_path):
     def run(*arguments):
         result = CliRunner().invoke(main, [*map(str, arguments), f"--store={calls / 'calls.db'}"])
