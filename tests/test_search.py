@@ -7,7 +7,7 @@ import pytest
 from stdsearch import Archive
 from stdsearch.errors import UsageError
 from stdsearch.search.options import Options
-from stdsearch.stores.cluster import store as opensearch_store
+from stdsearch.stores.cluster import snapshot as cluster_snapshot
 from tests.samples import CORRECT, JAPANESE, MISSPELLED, UNRELATED, places, srt, write, write_words
 
 FIELDS = {
@@ -70,6 +70,7 @@ def test_hit_has_every_field(mixed):
     (hit,) = mixed.search("LIECHTENSTEIN", recording="january")
     fields = hit.to_json()
     assert 0 < fields.pop("score") <= 1
+    assert len(fields.pop("id")) == 20
     assert fields == {
         "term": "LIECHTENSTEIN",
         "recording": "january",
@@ -203,9 +204,8 @@ def test_term_said_thousands_of_times_is_found_every_time(archive, tmp_path, mon
     archive.index(tmp_path / "asr")
     expected = [(name, 13 * number + 6) for name in "abcd" for number in range(500)]
     assert places(archive.search("Liechtenstein", limit=None)) == expected
-    # Past this many candidates OpenSearch must scroll.
-    monkeypatch.setattr(opensearch_store, "_MOST_HITS", 100)
-    monkeypatch.setattr(opensearch_store, "_PAGE", 70)
+    monkeypatch.setattr(cluster_snapshot, "_FIRST_PAGE", 30)
+    monkeypatch.setattr(cluster_snapshot, "_LARGEST_PAGE", 70)
     assert archive.status().segments > 200
     assert places(archive.search("Liechtenstein", limit=None)) == expected
     assert places(archive.search("Liechtenstein", limit=None, exhaustive=True)) == expected

@@ -1,6 +1,6 @@
 """Plain DP and edlib, over speech that was decoded beforehand."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import edlib
@@ -8,6 +8,7 @@ import numba
 import numpy as np
 
 from benchmarks.speed.figures import Timing, spread
+from stdsearch.network.encoding import SegmentBatch
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.language import PHONEME_MASK
 from stdsearch.phonetics.lexicon import Lexicon
@@ -37,7 +38,7 @@ class Speech:
         separator = language_for(language).separator
         bins, passages = [], []
         paths: dict[str, list[bytes]] = {}
-        for batch in store.segments(language, Filters()):
+        for batch in stored_segments(store, language, Filters()):
             track, reached = None, 0
             for index in np.lexsort((batch.first_bins, batch.tracks)).tolist():
                 segment = batch[index]
@@ -82,3 +83,8 @@ def plain_dp(bins: Bits, pattern: Bytes) -> int:
             column[place], diagonal = cost, left
         best = min(best, cost)
     return best
+
+
+def stored_segments(store: Store, language: str, filters: Filters) -> Iterator[SegmentBatch]:
+    with store.snapshot() as snapshot:
+        yield from snapshot.segments(language, filters)

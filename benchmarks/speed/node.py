@@ -10,6 +10,7 @@ from uuid import uuid4
 from opensearchpy import OpenSearch
 
 from benchmarks.accuracy import PROCESSES
+from benchmarks.speed.baselines import stored_segments
 from benchmarks.speed.figures import Timing, spread
 from stdsearch import Archive
 from stdsearch.query.filters import Filters
@@ -126,7 +127,7 @@ def new_name() -> str:
 def _documents(store: Store, language: str, recordings: Sequence[str]) -> Iterator[Action]:
     for name in recordings:
         stored = store.read([name])[name]
-        batches = store.segments(language, Filters.of(name, None, None, None, None))
+        batches = stored_segments(store, language, Filters.of(name))
         segments = [batch[index] for batch in batches for index in range(len(batch))]
         yield from segment_writes(Update(stored, segments, None))
         yield Manifest(key_of(name), stored).save()

@@ -22,6 +22,7 @@ from benchmarks.speed.figures import STAGES, Cost, Searching, Timing, spread
 from stdsearch import Archive, Hit
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.rerank.reranker import Reranker
 from stdsearch.search import searcher
 from stdsearch.search.methods import RerankedDetector
 
@@ -75,12 +76,16 @@ def _stopwatches(archive: Archive) -> Iterator[dict[str, float]]:
 
         return wrapper
 
+    with archive.store.snapshot() as snapshot:
+        snapshot_type = type(snapshot)
     with ExitStack() as stack:
         for stage, owner, name in (
             ("pronouncing", searcher, "queries_for"),
-            ("candidates", type(archive.store), "candidates_of_many"),
+            ("candidates", snapshot_type, "__init__"),
+            ("candidates", snapshot_type, "candidates"),
             ("DP", RerankedDetector, "detect"),
-            ("reranking", RerankedDetector, "judge"),
+            ("reranking", RerankedDetector, "judge_among"),
+            ("reranking", Reranker, "judge"),
             ("describing", searcher, "describe"),
         ):
             stack.enter_context(patch.object(owner, name, timed(stage, getattr(owner, name))))

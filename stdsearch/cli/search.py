@@ -123,7 +123,7 @@ def search(
                 took[term] = time.perf_counter() - began
                 yield term, hits
                 if hits.truncated and not chosen.total:
-                    notice = f'"{term.text}" has more than {limit} matches. --limit 0 shows them all'
+                    notice = f'"{term.text}" has more matches than {limit}. --limit 0 shows them all'
                     onward = f", and --after {hits.next} the next" if len(terms) == 1 else ""
                     click.echo(printable(f"{notice}{onward}."), file=sys.stderr)
                 bar.advance(task)

@@ -43,7 +43,8 @@ def choices(archive, name="order"):
 
 
 def in_syllables(archive):
-    return {flag for batch in archive.store.segments("en", Filters()) for flag in batch.by_syllable.tolist()}
+    with archive.store.snapshot() as snapshot:
+        return {flag for batch in snapshot.segments("en", Filters()) for flag in batch.by_syllable.tolist()}
 
 
 def test_compact_archive_finds_a_misspelled_name_and_every_word_written(archive, folders):

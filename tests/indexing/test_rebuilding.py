@@ -34,7 +34,7 @@ def then(action):
     """A runner that calls `action` between the first pass and the last."""
 
     def runner(work, address):
-        yield from LocalCores()(work, address)
+        yield from LocalCores(Archive)(work, address)
         action()
 
     return runner

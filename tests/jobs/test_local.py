@@ -23,6 +23,6 @@ def test_file_that_kills_a_local_process_is_set_aside(tmp_path, monkeypatch):
     before_the_pool_starts = [Input("empty", ())] * 2 * BATCH_INPUTS
     with Archive(tmp_path / "archive.db") as archive:
         work = [before_the_pool_starts, [Poison("poison", ()), fine]]
-        report = sum(local.LocalCores(None, 2)(work, archive.store.address), Report())
+        report = sum(local.LocalCores(Archive, 2)(work, archive.store.address), Report())
         assert [entry.id for entry in archive.recordings()] == ["fine"]
     assert [failure.recording for failure in report.failures] == ["poison"]

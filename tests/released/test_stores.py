@@ -2,8 +2,10 @@
 
 import json
 import os
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 from opensearchpy import OpenSearch
@@ -106,6 +108,31 @@ def test_reindex_loses_nothing(old, answers):
     assert_holds(old, answers["contents"])
     assert_finds(old, answers["matches"])
     assert_finds(old, answers["matches"], "network")
+
+
+def test_hits_keep_their_ids_when_the_store_is_rewritten(old):
+    def ids():
+        return {
+            hit.id: place(hit)
+            for term in ("the", "supply chain", "の")
+            for hit in old.search(term, limit=None)
+        }
+
+    before = ids()
+    old.reindex(processes=1)
+    assert ids() == before != {}
+
+
+def test_first_write_upgrades_a_file_and_a_search_does_not(tmp_path):
+    def version():
+        with closing(sqlite3.connect(store)) as database:
+            return database.execute("PRAGMA user_version").fetchone()[0]
+
+    store = unpack("file.db", tmp_path)
+    with Archive(store) as archive:
+        assert archive.search("supply chain") and version() == 1
+        archive.add_pronunciations({"Keller": "KELL-er"})
+        assert (version(), len(archive.lexicon())) == (2, len(LEXICON) + 1)
 
 
 def test_copy_has_the_transcripts_lexicon_and_watchlist(old, answers, tmp_path):

@@ -12,6 +12,7 @@ from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.spoken import Query
 from stdsearch.rerank.features import FEATURES, features
+from stdsearch.rerank.survey import Survey
 from stdsearch.transcript import Alternative, Term, Word
 from tests.network.speech import batch_of, segments_of, timed
 
@@ -30,7 +31,8 @@ def detect(term, language="en", **heard):
 def judge(term, segments=2000, language="en", **heard):
     """The best detection's score and decision."""
     model = shipped_model(language)
-    scores, is_match = model.reranker.judge(detect(term, language, **heard), model.costs, segments)
+    places = detect(term, language, **heard)
+    scores, is_match = model.reranker.judge(places, Survey.of(places, model.costs), segments)
     return scores.max(), is_match[scores.argmax()]
 
 
@@ -85,7 +87,7 @@ def test_large_archive_asks_more_of_a_near_miss_but_not_of_the_same_sound():
 )
 def test_features_are_finite_for_odd_terms_and_silent_recognizers(term, language, text):
     detections = detect(term, language, a=timed(text.split()), b=timed(text.split()[:1], start=500))
-    described = features(detections, shipped_model(language).costs)
+    described = features(detections, Survey.of(detections, shipped_model(language).costs))
     assert described.shape == (len(detections), len(FEATURES))
     assert len(detections)
     assert np.isfinite(described).all()

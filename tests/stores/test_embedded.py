@@ -11,7 +11,7 @@ from stdsearch.indexing.local import LocalCores
 from stdsearch.query.filters import Filters
 from stdsearch.stores.embedded.database import Database
 from stdsearch.stores.embedded.written import written_tokens
-from stdsearch.stores.protocol import FORMAT_VERSION
+from stdsearch.stores.settings import FORMAT_VERSION
 from tests.samples import CORRECT, MISSPELLED, UNRELATED, places, write, write_words
 
 
@@ -76,7 +76,7 @@ def test_open_archive_sees_what_another_process_wrote(archive, store_address, tm
 )
 def test_deleted_recording_leaves_no_bytes_in_the_store_or_its_draft(archive, tmp_path, condition):
     def interrupted(work, address):
-        yield from LocalCores()(work, address)
+        yield from LocalCores(Archive)(work, address)
         raise KeyboardInterrupt
 
     def on_disk():
@@ -88,7 +88,8 @@ def test_deleted_recording_leaves_no_bytes_in_the_store_or_its_draft(archive, tm
     archive.index(tmp_path / "asr", metadata={"zanzibar": {"team": "quokka"}})
     with pytest.raises(KeyboardInterrupt):
         archive.reindex(runner=interrupted)
-    (segment,) = archive.store.segments("en", Filters.of("zanzibar"))
+    with archive.store.snapshot() as snapshot:
+        (segment,) = snapshot.segments("en", Filters.of("zanzibar"))
     # The text index drops the characters that a token shares with the one before it.
     hashed = written_tokens(segment[0])[2:].encode()
     traces = [

@@ -12,11 +12,10 @@ from stdsearch.errors import StoreError
 from stdsearch.indexing.local import LocalCores
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import Query
 from stdsearch.stores.cluster import drafts, queries, writing
 from stdsearch.stores.cluster.tokens import CLOSEST, FARTHEST, query_tokens
-from stdsearch.stores.protocol import FORMAT_VERSION
+from stdsearch.stores.settings import FORMAT_VERSION
 from stdsearch.transcript import Term
 from tests.samples import CORRECT, UNRELATED, places, write_words
 
@@ -53,7 +52,7 @@ def interrupt(*_):
 
 def candidates(archive, term):
     query = Query.of(Term(term), language_for("en"), Lexicon())
-    batch = archive.store.candidates(query, Filters(), 10)
+    batch = archive.candidates(query)
     return [batch[index].track.recording for index in range(len(batch))]
 
 
@@ -95,18 +94,20 @@ def test_larger_archive_gives_more_candidates_than_were_asked_for(
     archive, tmp_path, monkeypatch, segments, fetched
 ):
     archive.index(write_words(tmp_path / "a.jsonl", "the basket is here " * 6000), language="en")
-    assert archive.store.languages()["en"] > 260
+    assert archive.status().segments > 260
     monkeypatch.setattr(queries, "_MOST_DEPTH", 260)
-    monkeypatch.setattr(archive.store, "languages", lambda: {"en": segments})
-    assert len(candidates(archive, "basket")) == fetched
+    with archive.store.snapshot() as snapshot:
+        snapshot.sizes = {"en": segments}
+        (found,) = snapshot.candidates([Query.of(Term("baskets"), language_for("en"), Lexicon())], 10)
+    assert len(found.first) == fetched
 
 
 def test_replacing_and_deleting_leave_no_documents_behind(archive, client, name, tmp_path):
     archive.index(write_words(tmp_path / "a.jsonl", f"{CORRECT} " * 30))
     archive.index(write_words(tmp_path / "a.jsonl", UNRELATED))
-    assert client.count(index=name)["count"] == 2
+    assert client.count(index=name)["count"] == 3
     archive.delete("a")
-    assert client.count(index=name)["count"] == 0
+    assert client.count(index=name)["count"] == 1  # The settings.
 
 
 @pytest.mark.parametrize(("step", "second"), [("_commit", 6), ("segment_deletions", 7)])
@@ -124,7 +125,7 @@ def test_writer_that_dies_leaves_one_whole_revision(
         assert places(archive.search("Liechtenstein", exhaustive=exhaustive)) == [("a", second)]
     archive.index(changed)
     assert places(archive.search("Liechtenstein")) == [("a", 7)]
-    assert client.count(index=name)["count"] == 2
+    assert client.count(index=name)["count"] == 3
 
 
 def test_address_sets_shards_and_replicas(store_address, client, name, tmp_path):
@@ -192,14 +193,14 @@ def test_old_index_outlives_a_search_that_is_still_reading_it(archive, client, n
 def test_copy_delivered_again_after_the_switch_cannot_revive_a_recording(archive, tmp_path):
     def recording_runner(work, address):
         delivered.extend([list(work), address])
-        return LocalCores()(*delivered)
+        return LocalCores(Archive)(*delivered)
 
     delivered = []
     archive.index(write_words(tmp_path / "a.jsonl", CORRECT))
     archive.reindex(runner=recording_runner)
     archive.delete("a")
     with pytest.raises(StoreError, match="is over"):
-        list(LocalCores()(*delivered))
+        list(LocalCores(Archive)(*delivered))
 
 
 def test_rerun_lifts_the_write_block_of_a_killed_rebuild(archive, client, name, tmp_path):
@@ -208,7 +209,7 @@ def test_rerun_lifts_the_write_block_of_a_killed_rebuild(archive, client, name, 
     added = write_words(tmp_path / "b.jsonl", CORRECT)
 
     def runner(work, address):
-        yield from LocalCores()(work, address)
+        yield from LocalCores(Archive)(work, address)
         archive.index(added)
 
     archive.reindex(runner=runner)

@@ -5,7 +5,7 @@ from uuid import uuid4
 from opensearchpy import OpenSearch
 
 from stdsearch import Archive
-from stdsearch.search.searcher import FIRST_CANDIDATES
+from stdsearch.search.verdicts import FIRST_CANDIDATES
 from tests.samples import CORRECT, MISSPELLED, UNRELATED, places, write_words
 
 

@@ -12,7 +12,6 @@ from stdsearch.cli import main
 from stdsearch.errors import UsageError
 from stdsearch.formats import TranscriptFile
 from stdsearch.indexing.batches import Input
-from stdsearch.indexing.indexer import index_batch
 from stdsearch.watching import following
 from tests.samples import CORRECT, JAPANESE, MISSPELLED, UNRELATED, ctm, write, write_words
 
@@ -84,9 +83,9 @@ def test_thresholds_and_pronunciations_hold_when_saving_and_when_indexing(archiv
     archive.watchlists.save("lenient", TERM, threshold=1, thresholds={TERM: 0.05})
     archive.watchlists.save("taught", "Xq7|LIK-ten-stine")
     archive.watchlists.save("untaught", "Xq7")
-    assert archive.watchlists.counts() == {"strict": 0, "lenient": 2, "taught": 2, "untaught": 0}
+    assert archive.watchlists.counts() == {"strict": 1, "lenient": 2, "taught": 2, "untaught": 0}
     add("b", f"{MISSPELLED} and {CORRECT}")
-    assert archive.watchlists.counts() == {"strict": 0, "lenient": 4, "taught": 4, "untaught": 0}
+    assert archive.watchlists.counts() == {"strict": 2, "lenient": 4, "taught": 4, "untaught": 0}
 
 
 def test_metadata_of_any_shape_is_kept(archive, add):
@@ -131,11 +130,11 @@ def test_writer_that_dies_after_storing_the_recording_loses_nothing(archive, mon
         raise SystemExit
 
     archive.watchlists.save("places", TERM)
-    recoveries = (lambda: index_batch(archive.store, batch(CORRECT)), lambda: archive.index([], processes=1))
+    recoveries = (lambda: archive.index_batch(batch(CORRECT)), lambda: archive.index([], processes=1))
     for text, second, recover in zip((CORRECT, f"well {CORRECT}"), (6, 7), recoveries, strict=True):
         with monkeypatch.context() as patch, pytest.raises(SystemExit):
             patch.setattr(archive.store.watches, step, die)
-            index_batch(archive.store, batch(text))
+            archive.index_batch(batch(text))
         recover()
         assert found(archive) == [("call", second)]
         assert archive.store.watches.pending(None) == []
@@ -144,23 +143,23 @@ def test_writer_that_dies_after_storing_the_recording_loses_nothing(archive, mon
 @pytest.mark.parametrize("rival", ["replace", "delete", "save", "remove"])
 def test_writer_that_is_overtaken_leaves_nothing_stale_or_doubled(archive, monkeypatch, rival):
     act, expected = {
-        "replace": (lambda: index_batch(archive.store, batch(f"well {CORRECT}")), [("call", 7)]),
+        "replace": (lambda: archive.index_batch(batch(f"well {CORRECT}")), [("call", 7)]),
         "delete": (lambda: archive.delete("call"), []),
         "save": (lambda: archive.watchlists.save("places", TERM), [("call", 6)]),
         "remove": (lambda: archive.watchlists.remove("places"), []),
     }[rival]
-    find = following._find
+    find = following.WatchedWriter._find
 
     def slow(*arguments):
         findings = list(find(*arguments))
         assert findings
-        monkeypatch.setattr(following, "_find", find)
+        monkeypatch.setattr(following.WatchedWriter, "_find", find)
         act()
         return findings
 
     archive.watchlists.save("places", TERM)
-    monkeypatch.setattr(following, "_find", slow)
-    index_batch(archive.store, batch(CORRECT))
+    monkeypatch.setattr(following.WatchedWriter, "_find", slow)
+    archive.index_batch(batch(CORRECT))
     assert found(archive) == expected
 
 
