@@ -43,6 +43,7 @@ from stdsearch.stores.address import parse_address
 from stdsearch.stores.connection import Connection
 from stdsearch.stores.protocol import Entry, Status, Store, Stored
 from stdsearch.stores.settings import Settings
+from stdsearch.support.retrying import patiently
 from stdsearch.transcript import Kind, Metadata, Recording, Term
 from stdsearch.watching.following import WatchedWriter
 from stdsearch.watching.watchlists import Watchlists
@@ -78,6 +79,7 @@ class Archive:
         self._writer = WatchedWriter(self.store)
         self._indexer = Indexer(self.store, self._writer, lambda *which: self._model(*which).selector)
 
+    @patiently()
     def index(
         self,
         sources: Sources,
@@ -116,6 +118,7 @@ class Archive:
         )
         return self.add(inputs, processes=processes, runner=runner, progress=progress)
 
+    @patiently()
     def add(
         self,
         inputs: Iterable[Input | Report],
@@ -129,6 +132,7 @@ class Archive:
         self.publish()
         return report
 
+    @patiently()
     def index_batch(self, batch: Sequence[Input]) -> Report:
         """A `Runner`'s unit of work. Harmless to repeat."""
         return self._indexer.index(batch)
@@ -138,11 +142,13 @@ class Archive:
         """Compile what indexing needs and load the dictionaries, so that the first batch does not wait."""
         warm_up()
 
+    @patiently()
     def publish(self) -> None:
         """Return once searches and watchlists have seen all that was written."""
         self.store.publish()
         self._writer.catch_up()
 
+    @patiently()
     def reindex(
         self,
         *,

@@ -80,7 +80,7 @@ class IndexSource:
 
     def _request(self, cluster: "Cluster", address: ClusterAddress) -> Json:
         """Also checks that the fields exist, since a misspelled one would index nothing in silence."""
-        from stdsearch.stores.cluster.client import MissingError
+        from stdsearch.stores.cluster.refusals import MissingError
 
         try:
             known = cluster.request("GET", f"/{address.name}/_field_caps", fields="*")["fields"]

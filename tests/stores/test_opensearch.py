@@ -8,7 +8,7 @@ import pytest
 from opensearchpy import OpenSearch
 
 from stdsearch import Archive
-from stdsearch.errors import StoreError
+from stdsearch.errors import StoreError, UnavailableError
 from stdsearch.indexing.local import LocalCores
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
@@ -120,12 +120,12 @@ def test_writer_that_dies_leaves_one_whole_revision(
         fault.setattr(writing, step, interrupt)
         archive.index(changed)
     client.indices.refresh(index=name)
-    assert client.count(index=name)["count"] == 3
+    assert client.count(index=name, q="NOT kind:settings")["count"] == 3
     for exhaustive in (False, True):
         assert places(archive.search("Liechtenstein", exhaustive=exhaustive)) == [("a", second)]
     archive.index(changed)
     assert places(archive.search("Liechtenstein")) == [("a", 7)]
-    assert client.count(index=name)["count"] == 3
+    assert client.count(index=name, q="NOT kind:settings")["count"] == 2
 
 
 def test_address_sets_shards_and_replicas(store_address, client, name, tmp_path):
@@ -152,7 +152,7 @@ def test_delete_reaches_every_index_that_interrupted_rebuilds_left(
     archive, client, name, tmp_path, monkeypatch
 ):
     def holders():
-        hits = client.search(index=f"{name}*")["hits"]["hits"]
+        hits = client.search(index=f"{name}*", q="NOT kind:settings")["hits"]["hits"]
         return sorted({(hit["_index"][-1], hit["_source"].get("recording")) for hit in hits})
 
     archive.index(
@@ -203,9 +203,19 @@ def test_copy_delivered_again_after_the_switch_cannot_revive_a_recording(archive
         list(LocalCores(Archive)(*delivered))
 
 
-def test_rerun_lifts_the_write_block_of_a_killed_rebuild(archive, client, name, tmp_path):
+def test_rerun_lifts_the_write_block_of_a_killed_rebuild(archive, client, name, tmp_path, monkeypatch):
     archive.index(write_words(tmp_path / "a.jsonl", CORRECT))
-    client.indices.put_settings(index=name, body={"index.blocks.write": True})
+    archive.store.begin_draft(Lexicon())
+    with monkeypatch.context() as fault, pytest.raises(KeyboardInterrupt):
+        fault.setattr(drafts, "_lift_hold", interrupt)
+        with archive.store.replaced_by_draft():
+            interrupt()
+    with (
+        monkeypatch.context() as fault,
+        pytest.raises(UnavailableError, match="on hold for `stdsearch reindex`"),
+    ):
+        fault.setattr("stdsearch.support.retrying.WRITE_PATIENCE", 0.1)
+        archive.delete("a")
     added = write_words(tmp_path / "b.jsonl", CORRECT)
 
     def runner(work, address):
@@ -214,6 +224,20 @@ def test_rerun_lifts_the_write_block_of_a_killed_rebuild(archive, client, name, 
 
     archive.reindex(runner=runner)
     assert places(archive.search("Liechtenstein")) == [("a", 6), ("b", 6)]
+
+
+@pytest.mark.parametrize("has_draft", [False, True])
+def test_write_block_of_another_is_neither_blamed_on_a_rebuild_nor_lifted(
+    archive, client, name, tmp_path, has_draft
+):
+    archive.index(write_words(tmp_path / "a.jsonl", CORRECT))
+    if has_draft:
+        archive.store.begin_draft(Lexicon())
+    client.indices.put_settings(index=name, body={"index.blocks.write": True})
+    for write in (archive.reindex, lambda: archive.index(write_words(tmp_path / "b.jsonl", CORRECT))):
+        with pytest.raises(StoreError, match=r"index\.blocks\.write.*disk") as caught:
+            write()
+        assert "reindex" not in str(caught.value)
 
 
 def test_full_disk_is_named(archive, client, name, tmp_path):

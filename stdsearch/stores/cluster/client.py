@@ -8,14 +8,15 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 from urllib.parse import SplitResult, unquote
 
 import opensearchpy
 
 from stdsearch.errors import StoreError, UnavailableError, UsageError
+from stdsearch.stores.cluster.refusals import ForbiddenError, WriteBlockError, explain
 from stdsearch.stores.connection import Connection
-from stdsearch.support.retrying import READ_PATIENCE, WRITE_PATIENCE, retrying
+from stdsearch.support.retrying import READ_PATIENCE, WRITE_PATIENCE, is_patient, retrying
 
 Json: TypeAlias = dict[str, Any]
 
@@ -23,25 +24,12 @@ _BULK_BYTES = 5 << 20  # Small AWS nodes refuse 10 MiB.
 _BULK_REPLY = "items.*.status,items.*.error,items.*._seq_no,items.*._primary_term"
 _to_json = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
 _KEEP_ALIVE = "2m"  # Between two requests of a search.
-_PASSING = {408, 429, 502, 503, 504}
-_PASSING_CAUSES = (
-    "node_closed",
-    "cluster_block",
-    "already_closed",
-    "no_shard_available",
-    "node_not_connected",
-)
+_PROMPT_SECONDS = 5.0  # For a request that searches nothing, unless it is part of a write.
+HOLD_SUFFIX = "-held"  # Of the alias that marks an index's write block as a rebuild's own.
+_log = logging.getLogger(__name__)
 
 # The client logs every failed attempt with a traceback. The errors raised here say it once.
 logging.getLogger("opensearch").setLevel(logging.ERROR)
-
-
-class MissingError(StoreError):
-    """The index, alias or scroll that was asked for is not there."""
-
-
-class ExistsError(StoreError):
-    """The index to be made is already there."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +52,7 @@ class Cluster:
         self.name = f"{url.hostname}:{port}"
         if connection.ca_file and not Path(connection.ca_file).is_file():
             raise UsageError(f"The CA file {connection.ca_file} does not exist.")
+        self._timeout = connection.timeout
         self._client = opensearchpy.OpenSearch(
             hosts=[
                 {"host": url.hostname, "port": port, "url_prefix": url.path.rstrip("/").rpartition("/")[0]}
@@ -81,6 +70,21 @@ class Cluster:
     ) -> Json:
         return retrying(lambda: self._request(method, path, body, parameters), patience)
 
+    def get_many(self, index: str, wanted: Sequence[Json], **parameters: Any) -> list[Json]:
+        """A reply for each document. One on a shard that is away is an error, never "not found"."""
+
+        def attempt() -> list[Json]:
+            replies = self._request("POST", f"/{index}/_mget", {"docs": wanted}, parameters | self.prompt())
+            for error in (reply["error"] for reply in replies["docs"] if "error" in reply):
+                raise explain(self.name, None, error)
+            return replies["docs"]
+
+        return retrying(attempt, READ_PATIENCE) if wanted else []
+
+    def prompt(self) -> Json:
+        """The parameters of a request that a live cluster answers at once, so that a frozen one shows."""
+        return {} if is_patient() else {"request_timeout": min(self._timeout, _PROMPT_SECONDS)}
+
     def search(self, index: str, body: Json, **parameters: Any) -> Json:
         """Never a partial answer."""
         parameters["allow_partial_search_results"] = "false"
@@ -96,13 +100,12 @@ class Cluster:
             "allow_partial_pit_creation": "false",
             "preference": "stdsearch",
         }
-        reply = self._request("POST", f"/{index}/_search/point_in_time", None, options)
+        reply = self._request("POST", f"/{index}/_search/point_in_time", None, options | self.prompt())
         try:
             self._whole(reply)
             yield PointInTime(self, reply["pit_id"])
         finally:
-            with suppress(StoreError):
-                self._request("DELETE", "/_search/point_in_time", {"pit_id": [reply["pit_id"]]}, {})
+            self._release("/_search/point_in_time", {"pit_id": [reply["pit_id"]]})
 
     def scroll(self, index: str, body: Json) -> Generator[list[Json], None, None]:
         """Every page of hits, from one snapshot."""
@@ -114,8 +117,7 @@ class Cluster:
                 step = {"scroll": "10m", "scroll_id": reply["_scroll_id"]}
                 reply = self._whole(self._request("POST", "/_search/scroll", step, {}))
         finally:
-            with suppress(StoreError):
-                self._request("DELETE", "/_search/scroll", {"scroll_id": reply.get("_scroll_id")}, {})
+            self._release("/_search/scroll", {"scroll_id": reply.get("_scroll_id")})
 
     def bulk(self, alias: str, actions: Sequence[Action]) -> list[Json]:
         """Each action's result. A version conflict or a missing document is a result, not an error."""
@@ -133,15 +135,28 @@ class Cluster:
             for place, item in zip(waiting, items, strict=True):
                 (result,) = item.values()
                 if "error" in result and result["status"] != 409:
-                    errors.append(self._explain(result["status"], result["error"]))
+                    errors.append(explain(self.name, result["status"], result["error"]))
                 else:
                     results[place] = result
             if errors:
-                raise min(errors, key=lambda error: isinstance(error, UnavailableError))
+                error = min(errors, key=lambda error: isinstance(error, UnavailableError))
+                if isinstance(error, WriteBlockError) and not self._is_surely_blocked_by_others(alias):
+                    raise UnavailableError(
+                        f"Writes to the store at {self.name} are on hold for `stdsearch reindex`. "
+                        "If that was interrupted, run it again."
+                    )
+                raise error
 
         for lines in _chunks(actions):
             retrying(partial(send, lines), WRITE_PATIENCE)
         return [results[place] for place in range(len(actions))]
+
+    def write_block(self, index: str) -> Literal["ours", "theirs"] | None:
+        """A block is ours from just before a rebuild sets it until just after that lifts it."""
+        ((name, state),) = self.request("GET", f"/{index}").items()
+        if name + HOLD_SUFFIX in state["aliases"]:
+            return "ours"
+        return "theirs" if state["settings"]["index"].get("blocks", {}).get("write") == "true" else None
 
     def close(self) -> None:
         self._client.close()
@@ -160,7 +175,7 @@ class Cluster:
             ) from None
         except opensearchpy.TransportError as error:
             details = error.info.get("error") if isinstance(error.info, dict) else None
-            raise self._explain(int(error.status_code), details or "") from None
+            raise explain(self.name, int(error.status_code), details or "") from None
         except opensearchpy.SerializationError:
             reply = None
         if not isinstance(reply, dict):
@@ -174,34 +189,19 @@ class Cluster:
             raise UnavailableError(f"OpenSearch at {self.name} could not search every shard. Try again.")
         return reply
 
-    def _explain(self, status: int, error: Json | str) -> StoreError:
-        text = json.dumps(error)
-        reason = (error.get("root_cause") or [error])[0].get("reason") if isinstance(error, dict) else error
-        answer = f"{status}: {reason}" if reason else str(status)
-        if "flood-stage" in text or "No space left" in text:
-            return StoreError(
-                f"The disk of OpenSearch at {self.name} is full. Free some space and run this again."
-            )
-        if "FORBIDDEN/8" in text:
-            return UnavailableError(
-                f"Writes to the store at {self.name} are on hold for `stdsearch reindex`. If that was "
-                "interrupted, run it again."
-            )
-        if status in _PASSING or any(cause in text for cause in _PASSING_CAUSES):
-            return UnavailableError(f"OpenSearch at {self.name} is busy or restarting ({answer}). Try again.")
-        if status == 401:
-            return StoreError(
-                f"OpenSearch at {self.name} refused the credentials. "
-                "Check STDSEARCH_USER and STDSEARCH_PASSWORD."
-            )
-        kind = (
-            MissingError
-            if status == 404
-            else ExistsError
-            if "resource_already_exists" in text
-            else StoreError
-        )
-        return kind(f"OpenSearch at {self.name} refused a request ({answer}).")
+    def _is_surely_blocked_by_others(self, index: str) -> bool:
+        try:
+            return self.write_block(index) == "theirs"
+        except ForbiddenError:
+            return False
+
+    def _release(self, path: str, body: Json) -> None:
+        """What cannot be released expires. But a node keeps only so many, so a lasting cause is told."""
+        with suppress(StoreError):
+            try:
+                self._request("DELETE", path, body, self.prompt())
+            except ForbiddenError as error:
+                _log.warning("%s", error)
 
 
 @dataclass(frozen=True, slots=True)
@@ -222,7 +222,7 @@ class PointInTime:
             if reply["status"] == 404 or "search_context_missing" in str(reply.get("error")):
                 raise UnavailableError(f"OpenSearch at {self.cluster.name} lost a search midway. Try again.")
             if "error" in reply:
-                raise self.cluster._explain(reply["status"], reply["error"])
+                raise explain(self.cluster.name, reply["status"], reply["error"])
         return [*map(self.cluster._whole, replies)]
 
 

@@ -7,13 +7,14 @@ from contextlib import contextmanager, suppress
 from stdsearch.errors import StoreError
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.stores.address import ClusterAddress
-from stdsearch.stores.cluster.client import Cluster, ExistsError, Json, MissingError
+from stdsearch.stores.cluster.client import HOLD_SUFFIX, Cluster, Json
 from stdsearch.stores.cluster.indices import (
     create_generation,
     draft_alias,
     first_settings,
     write_alias,
 )
+from stdsearch.stores.cluster.refusals import ExistsError, MissingError, WriteBlockError
 from stdsearch.support.retrying import WRITE_PATIENCE
 
 _GRACE_SECONDS = 1.0  # For searches that began on the old index.
@@ -34,7 +35,8 @@ def next_generation(generation: str) -> str:
 def begin(cluster: Cluster, address: ClusterAddress, generation: str, lexicon: Lexicon) -> str:
     """Make the draft, or keep the one that an interrupted run left, and undo whatever else that left."""
     draft = next_generation(generation)
-    _block_writes(cluster, generation, False)
+    _refuse_if_blocked(cluster, generation)
+    _lift_hold(cluster, generation)
     drop_previous(cluster, generation)
     current = _index_settings(cluster, generation)
     options = {"number_of_shards": int(current["number_of_shards"])}
@@ -54,13 +56,20 @@ def begin(cluster: Cluster, address: ClusterAddress, generation: str, lexicon: L
 @contextmanager
 def switching(cluster: Cluster, name: str, generation: str) -> Iterator[None]:
     draft = next_generation(generation)
+    _refuse_if_blocked(cluster, generation)
     try:
+        _mark_hold(cluster, generation, "add")
         cluster.request("PUT", f"/{generation}/_block/write")  # This form waits for writes under way.
         yield
         if _index_settings(cluster, generation).get("blocks", {}).get("write") != "true":
             raise StoreError("Another reindex began meanwhile, so this one left the store as it was.")
         moves = [
-            {"remove": {"index": generation, "aliases": [name, write_alias(generation)]}},
+            {
+                "remove": {
+                    "index": generation,
+                    "aliases": [name, write_alias(generation), generation + HOLD_SUFFIX],
+                }
+            },
             {"remove": {"index": draft, "alias": draft_alias(draft)}},
             {"add": {"index": draft, "alias": name}},
         ]
@@ -69,7 +78,7 @@ def switching(cluster: Cluster, name: str, generation: str) -> Iterator[None]:
         # Only while the alias has not moved: writes to an index that has been replaced would be lost.
         with suppress(StoreError):
             if first_settings(cluster, name, name).generation == generation:
-                _block_writes(cluster, generation, False)
+                _lift_hold(cluster, generation)
         raise
     drop_previous(cluster, draft)
 
@@ -99,5 +108,20 @@ def _index_settings(cluster: Cluster, index: str) -> Json:
     return cluster.request("GET", f"/{index}/_settings")[index]["settings"]["index"]
 
 
-def _block_writes(cluster: Cluster, index: str, is_blocked: bool) -> None:
-    cluster.request("PUT", f"/{index}/_settings", {"index.blocks.write": is_blocked})
+def _refuse_if_blocked(cluster: Cluster, index: str) -> None:
+    """A rebuild would get round someone else's block, and fill the disk that it may be guarding."""
+    if cluster.write_block(index) == "theirs":
+        raise WriteBlockError.on(index, cluster.name)
+
+
+def _lift_hold(cluster: Cluster, index: str) -> None:
+    if cluster.write_block(index) == "ours":
+        cluster.request("PUT", f"/{index}/_settings", {"index.blocks.write": False})
+        with suppress(MissingError):
+            _mark_hold(cluster, index, "remove")
+
+
+def _mark_hold(cluster: Cluster, index: str, verb: str) -> None:
+    cluster.request(
+        "POST", "/_aliases", {"actions": [{verb: {"index": index, "alias": index + HOLD_SUFFIX}}]}
+    )

@@ -47,6 +47,7 @@ def meta(lexicon: Lexicon) -> Json:
 
 def first_settings(cluster: Cluster, index: str, shown: str, **options: Any) -> Settings:
     """Those in the mapping, which hold until the index has a settings document."""
+    options |= cluster.prompt()
     reply = cluster.request("GET", f"/{index}/_mapping", filter_path="*.mappings._meta.stdsearch", **options)
     if len(reply) != 1:
         raise StoreError(f"{shown} is an index, but not a stdsearch store. Give the store another name.")

@@ -9,9 +9,10 @@ from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters
 from stdsearch.stores.address import DRAFT_SUFFIX, ClusterAddress
 from stdsearch.stores.cluster import drafts, indices
-from stdsearch.stores.cluster.client import Cluster, ExistsError, Json, MissingError
+from stdsearch.stores.cluster.client import Cluster, Json
 from stdsearch.stores.cluster.documents import Manifest, key_of
 from stdsearch.stores.cluster.queries import FENCED, filtered
+from stdsearch.stores.cluster.refusals import ExistsError, MissingError
 from stdsearch.stores.cluster.settings import KeptSettings
 from stdsearch.stores.cluster.snapshot import ClusterSnapshot
 from stdsearch.stores.cluster.watches import ClusterWatches
@@ -20,7 +21,7 @@ from stdsearch.stores.connection import Connection
 from stdsearch.stores.protocol import Entry, Snapshot, Status, Stored, Update
 from stdsearch.stores.settings import Settings
 from stdsearch.stores.watches import Watches
-from stdsearch.support.retrying import WRITE_PATIENCE
+from stdsearch.support.retrying import WRITE_PATIENCE, patiently
 
 
 class ClusterStore:
@@ -79,6 +80,7 @@ class ClusterStore:
             yield from (Entry.from_json(hit["_source"]["entry"]) for hit in hits)
             body["search_after"] = hits[-1]["sort"]
 
+    @patiently()
     def write(self, updates: Sequence[Update], settings: Settings) -> set[str]:
         try:
             self._settings.upgrade(settings.generation)
@@ -86,6 +88,7 @@ class ClusterStore:
         except MissingError:  # The store was rebuilt meanwhile.
             return {update.stored.entry.id for update in updates}
 
+    @patiently()
     def delete(self, recordings: Collection[str]) -> int:
         # Detections first: once a recording is gone, no filter would lead a second attempt to them.
         self._watches.forget(recordings)
@@ -99,6 +102,7 @@ class ClusterStore:
     def purge(self, *, rewrite: bool = False) -> None:
         drafts.drop_previous(self._cluster, self._generation())
 
+    @patiently()
     def publish(self) -> None:
         self._refresh()
         body = {"query": FENCED, "_source": False, "size": 500}

@@ -10,8 +10,9 @@ from contextlib import suppress
 from dataclasses import asdict
 
 from stdsearch.query.filters import metadata_labels
-from stdsearch.stores.cluster.client import Action, Cluster, ExistsError, Json, MissingError
+from stdsearch.stores.cluster.client import Action, Cluster, Json
 from stdsearch.stores.cluster.indices import shipped_mapping
+from stdsearch.stores.cluster.refusals import ExistsError, MissingError
 from stdsearch.stores.protocol import Entry
 from stdsearch.stores.watches import DETECTION_FIELDS, Detection, Finding, Pending, Watchlist
 from stdsearch.support.retrying import WRITE_PATIENCE

@@ -13,8 +13,7 @@ import time
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from stdsearch.errors import UnavailableError
-from stdsearch.stores.cluster.client import Cluster, Json, MissingError
+from stdsearch.stores.cluster.client import Cluster, Json
 from stdsearch.stores.cluster.documents import (
     Fence,
     Manifest,
@@ -25,7 +24,7 @@ from stdsearch.stores.cluster.documents import (
 )
 from stdsearch.stores.cluster.indices import write_alias
 from stdsearch.stores.protocol import Update
-from stdsearch.support.retrying import WRITE_PATIENCE, retrying
+from stdsearch.support.retrying import patiently
 
 FENCE_LIFETIME = 3600  # seconds
 _Manifests = dict[str, Manifest]
@@ -33,18 +32,7 @@ _Manifests = dict[str, Manifest]
 
 def fetch(cluster: Cluster, index: str, keys: Iterable[str], **parameters: str) -> list[Json]:
     """Manifests as they are this instant, refreshed or not."""
-    wanted = [{"_id": key, "routing": key} for key in keys]
-
-    def attempt() -> list[Json]:
-        replies = cluster.request("POST", f"/{index}/_mget", {"docs": wanted}, patience=0, **parameters)[
-            "docs"
-        ]
-        for error in (reply["error"] for reply in replies if "error" in reply):
-            kind = MissingError if error["type"] == "index_not_found_exception" else UnavailableError
-            raise kind(f"OpenSearch at {cluster.name} cannot read {index} ({error['reason']}).")
-        return replies
-
-    return retrying(attempt, WRITE_PATIENCE) if wanted else []
+    return cluster.get_many(index, [{"_id": key, "routing": key} for key in keys], **parameters)
 
 
 class Writer:
@@ -76,6 +64,7 @@ class Writer:
         """Clear away what dead writers left."""
         self._sweep(self._read(keys))
 
+    @patiently()
     def _read(self, keys: Iterable[str]) -> _Manifests:
         replies = fetch(self._cluster, self._alias, keys, preference="_primary")
         return {reply["_id"]: Manifest.from_reply(reply) for reply in replies}
