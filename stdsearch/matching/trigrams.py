@@ -12,6 +12,8 @@ from stdsearch.support.arrays import Flags, Floats, Ints
 from stdsearch.support.compiled import kernel
 
 ONE_DELETION_FROM, TWO_DELETIONS_FROM = 4, 7
+# Pairs of omissions grow with the square of the length, and each one's join does too.
+TWO_DELETIONS_UP_TO = 40
 ONE_MISSING_FROM = 4
 # Where a trigram's three syllables lie, counted from its position, and where the next trigram begins.
 _SHAPES = np.array([(0, 1, 2, 3), (0, 2, 3, 4), (0, 1, 3, 4), (1, 2, 3, 4)])
@@ -43,7 +45,7 @@ class Chains(NamedTuple):
 def omissions(length: int) -> list[tuple[int, ...]]:
     """The sets of syllables that a term may lose: at most one of any three in a row (section 2.2.4)."""
     singles = [(place,) for place in range(length)] if length >= ONE_DELETION_FROM else []
-    pairs = combinations(range(length), 2) if length >= TWO_DELETIONS_FROM else ()
+    pairs = combinations(range(length), 2) if TWO_DELETIONS_FROM <= length <= TWO_DELETIONS_UP_TO else ()
     return [(), *singles, *(pair for pair in pairs if pair[1] - pair[0] >= 3)]
 
 
@@ -57,18 +59,29 @@ def find_chains(lattice: Lattice, deletions: Floats, *, dummies: int, ceiling: f
     starts = _possible_starts(lattice, dummies)
     segments = np.searchsorted(lattice.segments, starts, side="right") - 1
     ends = lattice.segments[segments + 1]
+    # For a set of omissions: the starts that were tried, and how many syllables were read at each.
+    tried: dict[tuple[int, ...], tuple[Ints, Ints]] = {}
+    reached = np.empty((2, 2, length + 5))
     for lost in omissions(length):
-        kept = np.array([place for place in range(length) if place not in lost])
-        lost_distance = float(sum(deletions[place] for place in lost))
-        reached = np.empty((2, 2, length + 5))
-        _join(lattice, starts, ends, kept, lost_distance, dummies, ceiling, reached, distances, stops)
+        chosen = np.arange(len(starts))
+        if lost:
+            # A chain that broke off before it came to this syllable breaks off without it too.
+            before, read = tried[lost[:-1]]
+            chosen = before[read > lost[-1] - len(lost[:-1])]
+        read = np.zeros(len(chosen), np.int64)
+        if len(lost) < 2:
+            tried[lost] = chosen, read
+        if len(chosen):
+            kept, paid = np.delete(np.arange(length), lost), float(deletions[list(lost)].sum())
+            spans = starts[chosen], ends[chosen]
+            _join(lattice, *spans, kept, paid, dummies, ceiling, reached, distances, stops, read)
     is_found = np.isfinite(distances[starts])
     firsts = starts[is_found]
     return Chains(segments[is_found], firsts, stops[firsts], distances[firsts])
 
 
 def _possible_starts(lattice: Lattice, dummies: int) -> Ints:
-    """The positions followed by enough of the term's syllables. A long term has thousands of omissions."""
+    """The positions followed by enough of the term's syllables."""
     length, size = lattice.listed.shape
     trigrams = max(length - 2, 0) // 3
     needed = (trigrams - (length > 3 * (ONE_MISSING_FROM - 1))) * (3 - dummies)
@@ -89,10 +102,12 @@ def _join(
     reached: Floats,
     distances: Floats,
     stops: Ints,
+    read: Ints,
 ) -> None:
     """Lower `distances` and set `stops` wherever the syllables `kept` make a nearer chain.
 
     `reached[side, missing, skips]` holds the nearest of the chains so far that go on at one position.
+    `read` gets, for each start, how many syllables were looked at before its last chain ended.
     """
     _, listed, substitutions, insertions = lattice
     width, count = min(len(kept), 3), (len(kept) + 2) // 3
@@ -133,6 +148,7 @@ def _join(
                         shift = skips + _SHAPES[shape, step] - step
                         if distance <= budget and distance < reached[after, misses, shift]:
                             reached[after, misses, shift], is_alive = distance, True
+            read[index] = 3 * (number + 1)
             if not is_alive:
                 break
             if number == count - 1:

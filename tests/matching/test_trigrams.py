@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stdsearch.matching import trigrams
 from stdsearch.matching.trigram_distances import Distances, Weights
 from stdsearch.matching.trigrams import Lattice, find_chains, omissions
 from stdsearch.network.arcs import Unit, arcs_of
@@ -118,6 +119,17 @@ def test_errors_are_allowed_as_the_paper_allows_them(term, heard, distance):
 
 def test_term_loses_one_syllable_from_four_and_two_from_seven():
     assert [max(map(len, omissions(length))) for length in range(1, 9)] == [0, 0, 0, 1, 1, 1, 2, 2]
+
+
+@pytest.mark.parametrize("length", [40, 300])
+def test_joins_grow_no_faster_than_the_term(monkeypatch, length):
+    joins, join = [], trigrams._join
+    monkeypatch.setattr(trigrams, "_join", lambda *given: joins.append(len(given[1])) or join(*given))
+    listed = np.random.default_rng(0).random((length, 2000)) < 0.02
+    lattice = Lattice(np.array([0, 2000]), listed, 1.0 - listed, np.ones(2000))
+    find_chains(lattice, np.ones(length), dummies=2, ceiling=9)
+    assert len(omissions(length)) < 20 * length
+    assert joins[0] < sum(joins) < 60 * joins[0]
 
 
 def unpacked(number):
