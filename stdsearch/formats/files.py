@@ -15,6 +15,8 @@ from stdsearch.formats.limits import MAX_BYTES
 
 _TOO_LARGE = f"larger than {MAX_BYTES // 2**20} MiB; split it into smaller files"
 _HEAD = 8192
+_GZIP = b"\x1f\x8b"
+_MOST_LAYERS = 2  # A download of a .gz file is sometimes compressed again.
 # A key, then OpenFst's magic number or Kaldi's mark of binary data.
 _KALDI_BINARY = re.compile(rb"[^\s\0]{1,256} (?:(?:\0B)?(\xd6\xfd\xb2\x7e)|\0B(?!\0))")
 # An arc or a sausage's bin with a number for its word.
@@ -95,9 +97,10 @@ def _read_shared(path: Path, version: tuple[int, ...]) -> bytes:
 
 def _head(content: bytes) -> bytes:
     """How a file begins, out of gzip and without the zero bytes of UTF-16."""
-    if content.startswith(b"\x1f\x8b"):
+    for _ in range(_MOST_LAYERS):
         try:
-            content = zlib.decompressobj(31).decompress(content[:_HEAD], _HEAD)
+            if content.startswith(_GZIP):
+                content = zlib.decompressobj(31).decompress(content[:_HEAD], _HEAD)
         except zlib.error:
             return b""
     return content[:_HEAD].replace(b"\0", b"")
@@ -114,7 +117,7 @@ def read_bytes(path: Path) -> bytes:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(name, _TOO_LARGE)
         with path.open("rb") as stream:
-            content = _read_bounded(stream)
+            content = _read_bounded(stream, MAX_BYTES)
     except OSError as error:
         raise InputError(name, f"cannot be read ({error.strerror or error})") from error
     if len(content) > MAX_BYTES:  # A pipe has no size to check beforehand.
@@ -124,14 +127,31 @@ def read_bytes(path: Path) -> bytes:
 
 def unpack(content: bytes, name: str) -> bytes:
     """The content itself, or what it holds if it is gzip."""
-    if content.startswith(b"\x1f\x8b"):
-        try:
-            content = _read_bounded(gzip.GzipFile(fileobj=io.BytesIO(content)))
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(name, f"the gzip data is damaged or cut short ({error})") from error
+    content = _out_of_gzip(content, name, MAX_BYTES)
     if len(content) > MAX_BYTES:
         raise InputError(name, _TOO_LARGE)
     _refuse_kaldi_binary(content, name)
+    return content
+
+
+def unpacks_beyond(content: bytes, limit: int) -> bool:
+    """Whether this, or any layer of gzip in it, is more than `limit` bytes."""
+    try:
+        return len(_out_of_gzip(content, "", limit)) > limit
+    except InputError:  # Damage, which the reader will report.
+        return False
+
+
+def _out_of_gzip(content: bytes, name: str, limit: int) -> bytes:
+    """What the innermost layer holds, or a little more than `limit` bytes of the first that is too large."""
+    layers = 0
+    while content.startswith(_GZIP) and len(content) <= limit:
+        if (layers := layers + 1) > _MOST_LAYERS:
+            raise InputError(name, f"compressed with gzip more than {_MOST_LAYERS} times over; unpack it")
+        try:
+            content = _read_bounded(gzip.GzipFile(fileobj=io.BytesIO(content)), limit)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(name, f"the gzip data is damaged or cut short ({error})") from error
     return content
 
 
@@ -147,9 +167,9 @@ def _refuse_kaldi_binary(content: bytes, name: str) -> None:
         raise NotATranscriptError(name, f"a binary Kaldi archive; if it holds lattices, run: {command}")
 
 
-def _read_bounded(stream: io.BufferedIOBase) -> bytes:
+def _read_bounded(stream: io.BufferedIOBase, limit: int) -> bytes:
     """Everything, or a little more than the limit. One large read would reserve the whole limit."""
     content = io.BytesIO()
-    while content.tell() <= MAX_BYTES and (block := stream.read(2**20)):
+    while content.tell() <= limit and (block := stream.read(2**20)):
         content.write(block)
     return content.getvalue()

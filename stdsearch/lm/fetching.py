@@ -2,19 +2,22 @@
 
 import io
 import re
+import socket
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from email.message import Message
+from functools import partial
 from http import HTTPStatus
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from stdsearch.errors import InputError
+from stdsearch.formats.files import unpacks_beyond
 
 if TYPE_CHECKING:
-    from requests import Response
+    from requests import Response, Session
 
 SECONDS = 30.0
 MAX_BYTES = 32 * 2**20
@@ -57,30 +60,33 @@ def fetch(
         raise InputError(name, "only http and https addresses can be fetched")
     headers = {"User-Agent": "stdsearch", "If-None-Match": known.etag, "If-Modified-Since": known.modified}
     try:
-        with requests.get(
-            url,
-            headers={header: value for header, value in headers.items() if value},
-            timeout=seconds,
-            stream=True,
-            hooks={"response": _drop_redirect_body},
-        ) as response:
+        with (
+            _session_until(deadline) as session,
+            session.get(
+                url,
+                headers={header: value for header, value in headers.items() if value},
+                timeout=seconds,
+                stream=True,
+                hooks={"response": _drop_redirect_body},
+            ) as response,
+        ):
             if response.status_code == HTTPStatus.NOT_MODIFIED and any(known):
                 return None
             if response.status_code != HTTPStatus.OK:
                 raise InputError(name, f"the server answered {response.status_code} {response.reason}")
             content = io.BytesIO()
-            with _cut_off(response, deadline):
-                for block in response.iter_content(2**16):
-                    content.write(block)
-                    if content.tell() > max_bytes:
-                        cause = f"larger than {max_bytes / 2**20:g} MiB; download it as a file"
-                        raise InputError(name, cause)
+            for block in response.iter_content(2**16):
+                content.write(block)
+                if content.tell() > max_bytes:
+                    break
     except (requests.Timeout, TimeoutError):
         raise InputError(name, f"no complete answer within {seconds:g} seconds") from None
     except requests.exceptions.InvalidSchema:
         raise InputError(name, "redirects to an address that is neither http nor https") from None
     except (OSError, ValueError) as error:
         raise InputError(name, f"cannot be fetched ({_cause(error)})") from None
+    if unpacks_beyond(content.getvalue(), max_bytes):
+        raise InputError(name, f"larger than {max_bytes / 2**20:g} MiB; download it as a file")
     kind = Message()
     kind["Content-Type"] = response.headers.get("Content-Type", "")
     validators = Validators(response.headers.get("ETag"), response.headers.get("Last-Modified"))
@@ -88,19 +94,53 @@ def fetch(
 
 
 @contextmanager
-def _cut_off(response: "Response", deadline: float) -> Iterator[None]:
-    """A timeout starts again with every byte, so a server that trickles would outlast it."""
+def _session_until(deadline: float) -> Iterator["Session"]:
+    """Hangs up at the deadline, be it in a handshake, the headers, a redirect or the body.
+
+    A timeout starts again with every byte, so a server that trickles would outlast it.
+    """
+    from requests import Session
+    from requests.adapters import HTTPAdapter
+
+    lines: list[socket.socket] = []
 
     def hang_up() -> None:
-        with suppress(OSError, RuntimeError, ValueError):  # The answer has just ended.
-            response.raw.shutdown()
+        for line in lines:
+            with suppress(OSError):  # The answer has just ended.
+                line.shutdown(socket.SHUT_RDWR)
+
+    def connect(connection: Any) -> socket.socket:
+        connection.timeout = max(deadline - time.monotonic(), 0.001)
+        line: socket.socket = type(connection)._new_conn(connection)
+        lines.append(line.dup())  # TLS takes the original over.
+        if time.monotonic() >= deadline:
+            hang_up()
+        return line
+
+    class Adapter(HTTPAdapter):
+        def get_connection_with_tls_context(self, *arguments: Any, **named: Any) -> Any:
+            pool: Any = super().get_connection_with_tls_context(*arguments, **named)
+
+            def watched(**settings: Any) -> Any:
+                connection = type(pool).ConnectionCls(**settings)
+                connection._new_conn = partial(connect, connection)
+                return connection
+
+            pool.ConnectionCls = watched
+            return pool
 
     timer = threading.Timer(deadline - time.monotonic(), hang_up)
     timer.start()
     try:
-        yield
+        with Session() as session:
+            for scheme in ("http://", "https://"):
+                session.mount(scheme, Adapter())
+            yield session
     finally:
         timer.cancel()
+        timer.join()
+        for line in lines:
+            line.close()
         if time.monotonic() >= deadline:
             raise TimeoutError
 

@@ -73,11 +73,12 @@ def trickle(handler):
         (None, "the server answered 503"),
         ("a" * 2000, "larger than"),
         (lambda it: it.answer(200, gzip.compress(b"a" * 2000), {"Content-Encoding": "gzip"}), "larger than"),
+        (lambda it: it.answer(200, gzip.compress(gzip.compress(b"a" * 2000))), "larger than"),
         (lambda it: it.answer(200, b"a", {"Content-Length": "9"}), "cut short"),
         (lambda it: it.answer(302, b"", {"Location": it.path}), "redirects"),
         (lambda it: it.answer(302, b"", {"Location": it.server.url.replace("http", "ftp")}), "neither http"),
     ],
-    ids=["down", "large", "large-unpacked", "cut", "loop", "ftp"],
+    ids=["down", "large", "large-unpacked", "large-nested", "cut", "loop", "ftp"],
 )
 def test_bad_answer_is_an_error_without_the_address_secrets(site, page, cause):
     site.pages["/feed?key=secret"] = page
@@ -87,7 +88,15 @@ def test_bad_answer_is_an_error_without_the_address_secrets(site, page, cause):
     assert "secret" not in str(caught.value)
 
 
-@pytest.mark.parametrize("page", [trickle, lambda it: it.server.closing.wait()], ids=["trickles", "silent"])
+def trickle_headers(handler):
+    handler.wfile.write(b"HTTP/1.1 200 OK\r\nX-Slow: ")
+    while not handler.server.closing.wait(0.02):
+        handler.wfile.write(b"a")
+
+
+@pytest.mark.parametrize(
+    "page", [trickle, trickle_headers, lambda it: it.server.closing.wait()], ids=["body", "headers", "silent"]
+)
 def test_answer_that_never_ends_is_given_up(site, page):
     site.pages["/"] = page
     with pytest.raises(InputError, match="no complete answer"):
