@@ -43,6 +43,7 @@ from stdsearch.stores.address import parse_address
 from stdsearch.stores.connection import Connection
 from stdsearch.stores.protocol import Entry, Status, Store, Stored
 from stdsearch.stores.settings import Settings
+from stdsearch.stores.unmet import unmet_in
 from stdsearch.support.retrying import patiently
 from stdsearch.transcript import Kind, Metadata, Recording, Term
 from stdsearch.watching.following import WatchedWriter
@@ -241,6 +242,7 @@ class Archive:
     ) -> Iterator[Hit]:
         """The hits of `search` in bounded memory; without `options`, every match."""
         request = request_from(filters, options or Options(limit=None), lexicon)
+        self.warnings(request.filters)
         return next(self._searcher.streams([term_from(term)], request))
 
     def recordings(
@@ -250,9 +252,17 @@ class Archive:
         since: Day = None,
         until: Day = None,
         where: Mapping[str, Any] | None = None,
+        filters: Filters | None = None,
+        after: str = "",
     ) -> Iterator[Entry]:
-        """The stored recordings, in order of id."""
-        return self.store.catalog(Filters.of(None, speaker, since, until, where))
+        """The stored recordings, in order of id, beginning with the one that follows `after`."""
+        filters = Filters.of(None, speaker, since, until, where) & (filters or Filters())
+        self.warnings(filters)
+        return self.store.catalog(filters, after=after)
+
+    def warnings(self, filters: Filters) -> tuple[str, ...]:
+        """Name and log the conditions that no recording meets."""
+        return unmet_in(self.store, filters)
 
     def recording(self, name: str) -> Recording | None:
         """A recording with all its transcripts."""
@@ -334,6 +344,7 @@ class Archive:
         if limit is not None and limit < 1:
             raise UsageError("The limit must be at least 1.")
         filters, tally = filters or Filters(), Tally()
+        self.warnings(filters)
         for page in pages((entry.id for entry in self.store.catalog(filters)), _RECORDINGS_PER_READ):
             for _, stored in sorted(self.store.read(page).items()):
                 for doubt in self.doubts(stored):

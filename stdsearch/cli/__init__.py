@@ -5,6 +5,7 @@ import gc
 import io
 import logging
 import sys
+from contextlib import redirect_stdout
 from typing import Any
 
 import click
@@ -20,7 +21,7 @@ from stdsearch.cli.search import search
 from stdsearch.cli.serve import serve
 from stdsearch.cli.sounds import sounds
 from stdsearch.cli.speakers import speakers
-from stdsearch.cli.terminal import printable
+from stdsearch.cli.terminal import Screen, printable
 from stdsearch.cli.train import train
 from stdsearch.cli.transcribe import transcribe
 from stdsearch.cli.watch import watch
@@ -39,7 +40,15 @@ class _Commands(click.Group):
 
 
 class _ToStandardError(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.unmet: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
+        if record.name == "stdsearch.stores.unmet":  # Every term of a search has the same filters.
+            if record.getMessage() in self.unmet:
+                return
+            self.unmet.add(record.getMessage())
         click.echo(printable(record.getMessage()), file=sys.stderr)
 
 
@@ -57,6 +66,9 @@ def main() -> None:
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")
+    if sys.stdout and sys.stdout.isatty():
+        click.get_current_context().with_resource(redirect_stdout(Screen(sys.stdout)))
+    _HANDLER.unmet.clear()
     log = logging.getLogger("stdsearch")
     log.setLevel(logging.INFO)
     log.addHandler(_HANDLER)

@@ -1,7 +1,6 @@
 """stdsearch evaluate"""
 
 import json
-import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
@@ -11,7 +10,7 @@ import click
 from click.core import ParameterSource
 
 from stdsearch.cli.options import FILE, StoreChoice, model_option, store_options
-from stdsearch.cli.terminal import clock, counted, printable, progress_bar
+from stdsearch.cli.terminal import clock, console_on, counted, printable, progress_bar
 from stdsearch.search.options import Method
 
 if TYPE_CHECKING:
@@ -91,9 +90,8 @@ def evaluate(
 
 
 def _show(result: "Evaluation", name: str) -> None:
-    from rich.console import Console
 
-    console = Console(width=None if sys.stdout.isatty() else 200, markup=False, emoji=False, highlight=False)
+    console = console_on(markup=False, highlight=False)
     overall = result.search["all"]
     console.print(
         f"{counted(result.recordings, 'recording')} ({clock(result.seconds)}); {overall.measures.terms:,} of "

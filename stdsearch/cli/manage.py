@@ -1,7 +1,6 @@
 """stdsearch status and stdsearch delete"""
 
 import json
-import sys
 import unicodedata
 from dataclasses import asdict
 from pathlib import Path
@@ -11,7 +10,7 @@ import click
 
 from stdsearch.cli.jobs import queue_address, show_jobs
 from stdsearch.cli.options import TEXT, StoreChoice, filter_options, model_option, store_options
-from stdsearch.cli.terminal import clock, counted, printable, progress_bar
+from stdsearch.cli.terminal import clock, console_on, counted, printable, progress_bar
 from stdsearch.errors import StdsearchError
 
 if TYPE_CHECKING:
@@ -100,7 +99,6 @@ def _show_doubtful(archive: "Archive", limit: int, *, as_json: bool) -> None:
 
 def _print_doubtful(words: list["DoubtfulWord"]) -> None:
     from rich import box
-    from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
@@ -111,7 +109,7 @@ def _print_doubtful(words: list["DoubtfulWord"]) -> None:
         place = word.example.recording, clock(word.example.start)
         cells = f"{word.count:,}", " / ".join(word.spellings), word.pronunciation, *place
         table.add_row(*(Text(printable(cell)) for cell in cells))
-    Console(width=None if sys.stdout.isatty() else 200, emoji=False).print(table)
+    console_on().print(table)
 
 
 @click.command()

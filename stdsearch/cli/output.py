@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from itertools import chain, islice
 from typing import TYPE_CHECKING, TextIO
 
-from stdsearch.cli.terminal import clock, printable
+from stdsearch.cli.terminal import clock, console_on, printable
 from stdsearch.search.export import safe_cell, write_csv
 from stdsearch.search.hits import Hit, Hits
 from stdsearch.transcript import Term
@@ -19,10 +19,9 @@ _ROWS_AT_ONCE = 1000
 
 
 def _table(results: Results, out: TextIO) -> None:
-    from rich.console import Console
     from rich.text import Text
 
-    console = Console(file=out, width=None if out.isatty() else 200, emoji=False)
+    console = console_on(out)
 
     def tally(term: Term, matches: int, is_cut: bool) -> None:
         count = f"{matches or 'no'}{'+' if is_cut else ''} match{'' if matches == 1 else 'es'}"

@@ -1,9 +1,12 @@
 """Showing things to a person."""
 
+import io
 import re
-from typing import TYPE_CHECKING
+import sys
+from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
+    from rich.console import Console
     from rich.progress import Progress
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -12,6 +15,40 @@ _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 def printable(text: str) -> str:
     """Text from a file must not steer the terminal."""
     return _CONTROLS.sub("\ufffd", text)
+
+
+class Screen(io.TextIOBase):
+    """Standard output on a terminal. Control characters become escapes that JSON reads back."""
+
+    def __init__(self, terminal: TextIO) -> None:
+        self.terminal = terminal
+
+    @property
+    def encoding(self) -> str:  # type: ignore[override]
+        return self.terminal.encoding
+
+    def write(self, text: str) -> int:
+        self.terminal.write(_CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", text))
+        return len(text)
+
+    def flush(self) -> None:
+        if not self.terminal.closed:
+            self.terminal.flush()
+
+    def fileno(self) -> int:
+        return self.terminal.fileno()
+
+    def isatty(self) -> bool:
+        return True
+
+
+def console_on(out: TextIO | None = None, **options: Any) -> "Console":
+    """For tables. Their styles must reach the terminal, so their text has to be `printable`."""
+    from rich.console import Console
+
+    out = out or sys.stdout
+    file = out.terminal if isinstance(out, Screen) else out
+    return Console(file=file, width=None if out.isatty() else 200, emoji=False, **options)
 
 
 def clock(seconds: float | None) -> str:

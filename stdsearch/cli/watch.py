@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from stdsearch.cli.options import FILE, TEXT, StoreChoice, store_options
-from stdsearch.cli.terminal import clock, counted, printable
+from stdsearch.cli.terminal import clock, console_on, counted, printable
 
 _name = click.argument("name", type=TEXT)
 _table_or_lines = click.option(
@@ -189,7 +189,6 @@ def import_to(store: StoreChoice, url: str) -> None:
 
 def _table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     from rich import box
-    from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
@@ -198,4 +197,4 @@ def _table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         table.add_column(column, overflow="fold")
     for row in rows:
         table.add_row(*(Text("" if cell is None else printable(str(cell))) for cell in row))
-    Console(file=sys.stdout, width=None if sys.stdout.isatty() else 200).print(table)
+    console_on().print(table)

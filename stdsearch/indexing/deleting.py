@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from dataclasses import replace
 from operator import methodcaller
 
 from stdsearch.errors import StoreError, UsageError
@@ -10,6 +11,7 @@ from stdsearch.query.filters import Filters
 from stdsearch.stores import open_store
 from stdsearch.stores.connection import Connection
 from stdsearch.stores.protocol import Store
+from stdsearch.stores.unmet import unmet_in
 
 
 def delete(store: Store, connection: Connection | None, filters: Filters, *, erase: bool) -> int:
@@ -29,6 +31,7 @@ def delete(store: Store, connection: Connection | None, filters: Filters, *, era
     if not filters:
         raise UsageError("Name the recordings to delete, or give a filter.")
     store.publish()
+    unmet_in(store, replace(filters, recordings=None))  # To delete an id again is no mistake.
     names: Iterable[str] = (entry.id for entry in store.catalog(filters))
     if filters == Filters(recordings=filters.recordings):
         names = filters.recordings or ()  # This also reaches what a killed writer left of them.

@@ -67,7 +67,7 @@ class Hits(list[Hit]):
     """A page of a term's hits, best first. `truncated` is true where the limit cut matches off.
 
     `total` counts the hits on all pages; it may be None unless it was asked for. `next` is the cursor
-    for the following page, if there is one.
+    for the following page, if there is one. `warnings` names the conditions that no recording meets.
     """
 
     def __init__(
@@ -77,6 +77,8 @@ class Hits(list[Hit]):
         truncated: bool = False,
         total: int | None = None,
         next: str | None = None,
+        warnings: tuple[str, ...] = (),
     ) -> None:
         super().__init__(hits)
         self.truncated, self.total, self.next = truncated, total, next
+        self.warnings = warnings

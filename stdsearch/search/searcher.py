@@ -22,6 +22,7 @@ from stdsearch.search.options import Options
 from stdsearch.search.verdicts import Inquiry, Verdicts, first_count
 from stdsearch.stores.protocol import Readable, Snapshot
 from stdsearch.stores.settings import Settings
+from stdsearch.stores.unmet import unmet_in
 from stdsearch.support.retrying import READ_PATIENCE, retrying
 from stdsearch.transcript import Term
 
@@ -45,7 +46,11 @@ class Searcher:
     model_for: Callable[[Settings, str], Scoring]
 
     def pages(self, terms: Sequence[Term], request: Request) -> Iterator[Hits]:
-        return (page.hits() for page in self._collected(terms, request, Page))
+        warnings = unmet_in(self.store, request.filters)
+        for page in self._collected(terms, request, Page):
+            hits = page.hits()
+            hits.warnings = warnings
+            yield hits
 
     def streams(self, terms: Sequence[Term], request: Request) -> Iterator[Iterator[Hit]]:
         """Each term's hits up to the limit, without holding them in memory."""

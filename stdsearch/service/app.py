@@ -1,18 +1,23 @@
 """Puts the service together."""
 
+import asyncio
 from importlib.metadata import version
 
 from fastapi import FastAPI, Response
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 
 from stdsearch.archive import Archive
+from stdsearch.errors import UnavailableError
 from stdsearch.service import dsl, recordings, searching
 from stdsearch.service.guard import Guard
+from stdsearch.service.lanes import Lanes
 from stdsearch.service.media import MediaFolders
 from stdsearch.service.metrics import Metrics
 from stdsearch.service.pages import add_pages
 from stdsearch.service.refusals import answer_errors
 from stdsearch.service.settings import Settings
+
+HEALTH_SECONDS = 3.0
 
 
 def create_app(archive: Archive, settings: Settings) -> FastAPI:
@@ -20,11 +25,15 @@ def create_app(archive: Archive, settings: Settings) -> FastAPI:
     app = FastAPI(title="stdsearch", version=version("stdsearch"), docs_url=None, redoc_url=None)
     app.openapi_version = "3.0.3"  # The bundled Swagger UI refuses 3.1.
     registry, media = CollectorRegistry(), MediaFolders(settings.media)
+    lanes = app.state.lanes = Lanes()
 
     @app.get("/health", tags=["operations"])
-    def health() -> dict[str, str]:
+    async def health() -> dict[str, str]:
         """Whether the store answers. Needs no key."""
-        archive.entries(["health"])
+        try:
+            await asyncio.wait_for(lanes.health.run(lambda: archive.entries(["health"])), HEALTH_SECONDS)
+        except TimeoutError:
+            raise UnavailableError(f"The store did not answer within {HEALTH_SECONDS:g} seconds.") from None
         return {"status": "ok"}
 
     @app.get("/metrics", tags=["operations"])
@@ -32,9 +41,9 @@ def create_app(archive: Archive, settings: Settings) -> FastAPI:
         """For Prometheus."""
         return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
 
-    app.include_router(searching.router(archive, media))
-    app.include_router(recordings.router(archive, settings, media))
-    app.include_router(dsl.router(archive, index_name(archive)))
+    app.include_router(searching.router(archive, media, lanes))
+    app.include_router(recordings.router(archive, settings, media, lanes))
+    app.include_router(dsl.router(archive, index_name(archive), lanes.reads))
     add_pages(app)
     answer_errors(app)
     app.add_middleware(Guard, settings=settings)

@@ -9,7 +9,10 @@ from itertools import islice
 from typing import Any
 
 from stdsearch.archive import Archive
+from stdsearch.errors import UnavailableError
+from stdsearch.query.filters import Filters
 from stdsearch.stores.protocol import Entry
+from stdsearch.support.retrying import READ_PATIENCE
 from stdsearch.transcript import DOCUMENTS
 
 MOST_RECORDINGS = 10_000
@@ -29,17 +32,28 @@ class Facets:
         self._lock = threading.Lock()
         self._known: dict[str, Any] = {}
         self._expires = 0.0
+        self._writes = self._counted_at = object()  # A new token for each write.
 
-    def get(self) -> dict[str, Any]:
-        with self._lock:
-            if time.monotonic() >= self._expires:
-                self._known = _count(islice(self._archive.recordings(), MOST_RECORDINGS))
-                self._expires = time.monotonic() + _FRESH_SECONDS
+    def get(self, filters: Filters) -> dict[str, Any]:
+        if filters:
+            return self._counted(filters)
+        # Or requests to a store that is down would each wait for all those before to fail.
+        if not self._lock.acquire(timeout=READ_PATIENCE):
+            raise UnavailableError("The facets are still being counted.")
+        try:
+            writes = self._writes
+            if time.monotonic() >= self._expires or writes is not self._counted_at:
+                self._known = self._counted(filters)
+                self._expires, self._counted_at = time.monotonic() + _FRESH_SECONDS, writes
             return self._known
+        finally:
+            self._lock.release()
 
     def forget(self) -> None:
-        with self._lock:
-            self._expires = 0.0
+        self._writes = object()
+
+    def _counted(self, filters: Filters) -> dict[str, Any]:
+        return _count(islice(self._archive.recordings(filters=filters), MOST_RECORDINGS))
 
 
 def _count(entries: Iterable[Entry]) -> dict[str, Any]:

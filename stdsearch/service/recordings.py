@@ -1,6 +1,5 @@
 """The routes that list, read, add and delete recordings, and play their media."""
 
-import threading
 import unicodedata
 from dataclasses import asdict
 from itertools import islice
@@ -11,9 +10,14 @@ from fastapi.responses import FileResponse, JSONResponse
 
 from stdsearch.archive import Archive
 from stdsearch.formats import TranscriptFile
+from stdsearch.formats.files import unpacks_beyond
+from stdsearch.query.filters import Filters
 from stdsearch.service import uploads
+from stdsearch.service.doubts import Doubts
 from stdsearch.service.facets import Facets
+from stdsearch.service.lanes import Lanes
 from stdsearch.service.media import MediaFolders
+from stdsearch.service.parameters import Filtered, WarningRoute
 from stdsearch.service.settings import Settings
 from stdsearch.service.transcripts import playable
 from stdsearch.stores.protocol import Entry
@@ -39,11 +43,13 @@ _Body = Annotated[bytes, Depends(_body)]
 _ONE = "/api/recordings/{id:path}"
 
 
-def router(archive: Archive, settings: Settings, media: MediaFolders) -> APIRouter:
-    routes = APIRouter(tags=["recordings"])
-    facets = Facets(archive)
-    # A transcript takes many times its size in memory while it is indexed.
-    indexing = threading.Semaphore(2)
+def router(archive: Archive, settings: Settings, media: MediaFolders, lanes: Lanes) -> APIRouter:
+    routes = APIRouter(tags=["recordings"], route_class=WarningRoute)
+    facets, doubts = Facets(archive), Doubts(archive)
+
+    def warnings_of(filters: Filters) -> dict[str, Any]:
+        warnings = archive.warnings(filters)
+        return {"warnings": warnings} if warnings else {}
 
     def entry_of(name: str) -> Entry:
         if entry := archive.entries([name]).get(name):
@@ -51,40 +57,44 @@ def router(archive: Archive, settings: Settings, media: MediaFolders) -> APIRout
         raise _missing(name)
 
     @routes.get("/api/status")
+    @lanes.reads
     def status() -> dict[str, Any]:
         """The store's totals."""
         return asdict(archive.status()) | {"writable": not settings.read_only}
 
     @routes.get("/api/facets")
-    def list_facets() -> dict[str, Any]:
-        """The commonest speakers and metadata values."""
-        return facets.get()
+    @lanes.reads
+    def list_facets(filters: Filtered) -> dict[str, Any]:
+        """The commonest speakers and metadata values of the recordings that pass the filters."""
+        return facets.get(filters) | warnings_of(filters)
 
     @routes.get("/api/recordings")
+    @lanes.reads
     def list_recordings(
-        limit: Annotated[int, Query(ge=1, le=MAX_PAGE)] = 100, after: str = ""
+        filters: Filtered, limit: Annotated[int, Query(ge=1, le=MAX_PAGE)] = 100, after: str = ""
     ) -> dict[str, Any]:
         """In order of id. Pass `next` as `after` for the following page."""
-        page = list(islice((entry for entry in archive.recordings() if entry.id > after), limit + 1))
+        page = list(islice(archive.recordings(filters=filters, after=after), limit + 1))
         return {
             "recordings": [_summary(entry) for entry in page[:limit]],
             "next": page[limit - 1].id if len(page) > limit else None,
+            **warnings_of(filters),
         }
 
     @routes.get(_ONE)
-    def read_recording(name: _Id) -> Response:
+    @lanes.reads
+    def read_recording(name: _Id, doubtful: bool = True) -> Response:
         """A recording with every recogniser's words, and the stretches that were probably misrecognised."""
         stored = archive.stored([name]).get(name)
         if not stored:
             raise _missing(name)
         described = _summary(stored.entry) | media.link(name, stored.entry.metadata)
-        described["doubtful"] = [
-            {name: getattr(doubt, name) for name in ("channel", "start", "end", "score")}
-            for doubt in archive.doubts(stored)
-        ]
+        if doubtful:
+            described["doubtful"] = doubts.of(stored)
         return JSONResponse(described | {"transcripts": playable(stored.recording().transcripts)})
 
     @routes.put(_ONE, openapi_extra=_takes("application/octet-stream", type="string", format="binary"))
+    @lanes.writes
     def add_transcript(
         name: _Id,
         content: _Body,
@@ -103,24 +113,24 @@ def router(archive: Archive, settings: Settings, media: MediaFolders) -> APIRout
         label = "body.json" if "json" in content_type else "body"
         file = TranscriptFile(label, unicodedata.normalize("NFC", recognizer) or "upload", name, content)
         fields = uploads.parse_fields(metadata or "{}")
-        with indexing:
-            if uploads.unpacks_beyond(content, settings.max_transcript_bytes):
-                raise HTTPException(413, f"The body unpacks to over {settings.max_transcript_bytes:,} bytes.")
-            is_new = not archive.entries([name])
-            report = uploads.add_transcript(archive, file, language, fields)
+        if unpacks_beyond(content, settings.max_transcript_bytes):
+            raise HTTPException(413, f"The body unpacks to over {settings.max_transcript_bytes:,} bytes.")
+        is_new = not archive.entries([name])
+        report = uploads.add_transcript(archive, file, language, fields)
         facets.forget()
         outcome = {"changed": bool(report.indexed), "warnings": report.warnings}
         return JSONResponse(_summary(entry_of(name)) | outcome, 201 if is_new else 200)
 
     @routes.patch(_ONE, openapi_extra=_takes("application/json", type="object"))
+    @lanes.writes
     def set_metadata(name: _Id, content: _Body) -> dict[str, Any]:
         """Overwrite the fields in the body, and keep the others."""
-        with indexing:
-            uploads.set_fields(archive, name, uploads.parse_fields(content))
+        uploads.set_fields(archive, name, uploads.parse_fields(content))
         facets.forget()
         return _summary(entry_of(name))
 
     @routes.delete(_ONE)
+    @lanes.writes
     def delete_recording(name: _Id) -> dict[str, Any]:
         """Remove a recording with all its transcripts. Its media file stays."""
         if not archive.delete([name]):
@@ -130,6 +140,7 @@ def router(archive: Archive, settings: Settings, media: MediaFolders) -> APIRout
 
     @routes.head("/media/{id:path}", include_in_schema=False)
     @routes.get("/media/{id:path}", response_class=FileResponse)
+    @lanes.reads
     def play(name: _Id) -> Response:
         """A recording's audio or video. Takes range requests."""
         found = media.find(name, entry_of(name).metadata)

@@ -11,7 +11,14 @@ from starlette.exceptions import HTTPException
 from stdsearch.errors import StdsearchError, StoreError, UnavailableError, UsageError
 
 _NATIVE = {"", "api", "media", "static", "docs", "openapi.json", "health", "metrics", "favicon.ico"}
-_OPENSEARCH_TYPES = {401: "security_exception", 403: "security_exception", 500: "exception", 503: "exception"}
+TRY_AGAIN = {"Retry-After": "5"}
+_OPENSEARCH_TYPES = {
+    401: "security_exception",
+    403: "security_exception",
+    429: "rejected_execution_exception",
+    500: "exception",
+    503: "exception",
+}
 _log = logging.getLogger(__name__)
 
 
@@ -47,7 +54,7 @@ async def _answer(request: Request, error: Exception) -> JSONResponse:
             # The cause names the store's address, which is the operator's business.
             _log.error("%s", error)
             if isinstance(error, UnavailableError):
-                return refusal(path, 503, "The store is down or busy. Try again.", {"Retry-After": "5"})
+                return refusal(path, 503, "The store is down or busy. Try again.", TRY_AGAIN)
             return refusal(path, 500, "The store cannot be used. The service's log says why.")
         case StdsearchError():
             return refusal(path, 400 if isinstance(error, UsageError) else 422, str(error))

@@ -13,10 +13,23 @@ from stdsearch.formats import TranscriptFile
 from stdsearch.phonetics import PROFILES
 from stdsearch.search.options import Method
 from stdsearch.service.app import create_app
+from stdsearch.service.lanes import Lanes
 from stdsearch.service.settings import Settings
 from stdsearch.service.uploads import add_transcript
+from stdsearch.stores import unmet
 
+_GRACE_SECONDS = 3
 _log = logging.getLogger(__name__)
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, lanes: Lanes) -> None:
+        super().__init__(config)
+        self._lanes = lanes
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._lanes.stop(_GRACE_SECONDS)
+        await super().shutdown(sockets)
 
 
 def run(archive: Archive, settings: Settings, host: str, port: int) -> None:
@@ -25,17 +38,19 @@ def run(archive: Archive, settings: Settings, host: str, port: int) -> None:
     with _bind(host, port) as listener:
         _log.info("Loading dictionaries and compiling. The first start can take a minute.")
         warm_up(archive, settings)
+        unmet.log.disabled = True  # Clients get these warnings, which tell what they search for.
+        app = create_app(archive, settings)
         config = uvicorn.Config(
-            create_app(archive, settings),
+            app,
             log_level="warning",  # An access log would record what people search for.
             server_header=False,
             ws="none",
             timeout_keep_alive=75,
-            timeout_graceful_shutdown=10,
+            timeout_graceful_shutdown=_GRACE_SECONDS + 2,
         )
         shown = f"[{host}]" if ":" in host else host
         _log.info("Serving %s at http://%s:%d/", archive.address.shown, shown, listener.getsockname()[1])
-        uvicorn.Server(config).run([listener])
+        _Server(config, app.state.lanes).run([listener])
 
 
 def warm_up(archive: Archive, settings: Settings) -> None:

@@ -1,7 +1,6 @@
 """The routes that search, and that correct a pronunciation."""
 
 import io
-from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
@@ -9,16 +8,16 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
 from stdsearch.archive import Archive
-from stdsearch.errors import UsageError
 from stdsearch.query.spoken import MAX_TERM_LENGTH
 from stdsearch.search.export import write_csv
 from stdsearch.search.hits import Hits
 from stdsearch.search.options import DEFAULT_LIMIT, Method
+from stdsearch.service.lanes import Lanes
 from stdsearch.service.media import MediaFolders
-from stdsearch.service.settings import MAX_FILTER_VALUES, MAX_HITS
+from stdsearch.service.parameters import Filtered, WarningRoute, add_warning_headers
+from stdsearch.service.settings import MAX_HITS
 from stdsearch.transcript import Term
 
-_Several = Annotated[tuple[str, ...], Query(max_length=MAX_FILTER_VALUES)]
 _Text = Annotated[str, Field(max_length=MAX_TERM_LENGTH, pattern=r"\S")]
 
 
@@ -27,21 +26,18 @@ class Correction(BaseModel):
     pronunciation: _Text
 
 
-def router(archive: Archive, media: MediaFolders) -> APIRouter:
-    routes = APIRouter(prefix="/api", tags=["search"])
+def router(archive: Archive, media: MediaFolders, lanes: Lanes) -> APIRouter:
+    routes = APIRouter(prefix="/api", tags=["search"], route_class=WarningRoute)
 
     @routes.get("/search")
+    @lanes.reads
     def search(
         q: Annotated[str, Query(max_length=MAX_TERM_LENGTH, description="TERM or TERM|PRONUNCIATION")],
+        filters: Filtered,
         pronunciation: Annotated[str, Query(max_length=MAX_TERM_LENGTH)] = "",
         limit: Annotated[int, Query(ge=1, le=MAX_HITS)] = DEFAULT_LIMIT,
         all: bool = False,
         method: Method = Method.RERANKED,
-        speaker: _Several = (),
-        recording: _Several = (),
-        since: str = "",
-        until: str = "",
-        where: _Several = (),
         min_score: Annotated[float | None, Query(ge=0, le=1)] = None,
         total: bool = False,
         after: str = "",
@@ -55,11 +51,7 @@ def router(archive: Archive, media: MediaFolders) -> APIRouter:
             limit=limit,
             all=all,
             method=method,
-            speaker=_given(speaker),
-            recording=_given(recording),
-            since=since or None,
-            until=until or None,
-            where=_conditions(_given(where) or ()),
+            filters=filters,
             min_score=min_score,
             total=total,
             after=after or None,
@@ -75,30 +67,17 @@ def router(archive: Archive, media: MediaFolders) -> APIRouter:
             for hit in hits
         ]
         paging = {"truncated": hits.truncated, "total": hits.total, "next": hits.next}
-        return JSONResponse({"hits": shown, **paging, "pronunciations": _pronunciations(archive, term)})
+        said = {"pronunciations": _pronunciations(archive, term), "warnings": hits.warnings}
+        return JSONResponse({"hits": shown, **paging, **said})
 
     @routes.put("/lexicon")
+    @lanes.writes
     def correct_pronunciation(correction: Correction) -> Correction:
         """Keep a pronunciation in the store, in place of any that it had for the same text."""
         archive.add_pronunciations({correction.text.strip(): correction.pronunciation.strip()})
         return correction
 
     return routes
-
-
-def _given(values: Sequence[str]) -> list[str] | None:
-    """A form sends its empty fields too."""
-    return [value for value in values if value] or None
-
-
-def _conditions(where: Sequence[str]) -> dict[str, list[str]]:
-    fields: dict[str, list[str]] = {}
-    for condition in where:
-        key, equals, value = condition.partition("=")
-        if not equals:
-            raise UsageError(f'where: "{condition}" is not KEY=VALUE.')
-        fields.setdefault(key.strip(), []).append(value.strip())
-    return fields
 
 
 def _pronunciations(archive: Archive, term: Term) -> list[dict[str, Any]]:
@@ -113,4 +92,6 @@ def _download(hits: Hits) -> Response:
         "X-Truncated": str(hits.truncated).lower(),
     }
     # Without the byte order mark, Excel reads the file in the machine's legacy encoding.
-    return Response(table.getvalue().encode("utf-8-sig"), headers=headers, media_type="text/csv")
+    response = Response(table.getvalue().encode("utf-8-sig"), headers=headers, media_type="text/csv")
+    add_warning_headers(response, hits.warnings)
+    return response

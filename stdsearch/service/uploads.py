@@ -1,11 +1,7 @@
 """Adds a transcript or fields that came over HTTP."""
 
-import gzip
-import io
 import json
 import unicodedata
-import zlib
-from contextlib import suppress
 from typing import Any
 
 from stdsearch.archive import Archive
@@ -54,13 +50,6 @@ def parse_fields(text: str | bytes) -> Metadata:
     if DOCUMENTS in fields:
         raise UsageError(f'The field "{DOCUMENTS}" is reserved.')
     return metadata_from({"": fields})[""]
-
-
-def unpacks_beyond(content: bytes, limit: int) -> bool:
-    """Whether this is gzip that holds more than `limit` bytes."""
-    with suppress(OSError, EOFError, zlib.error):  # Not gzip, or damage that the reader will report.
-        return len(gzip.GzipFile(fileobj=io.BytesIO(content)).read(limit + 1)) > limit
-    return False
 
 
 def _index(archive: Archive, item: Input) -> Report:

@@ -169,8 +169,8 @@ class Readable(Protocol):
 
     def read(self, recordings: Collection[str]) -> dict[str, Stored]: ...
 
-    def catalog(self, filters: Filters) -> Iterator[Entry]:
-        """Every recording that passes the filters, in order of id."""
+    def catalog(self, filters: Filters, *, after: str = "", at_once: int = 500) -> Iterator[Entry]:
+        """The recordings that pass the filters, in order of id from `after` on, read `at_once` at a time."""
 
     def status(self) -> Status: ...
 

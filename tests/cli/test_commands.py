@@ -12,7 +12,7 @@ from stdsearch.cli import main
 from tests.samples import CORRECT, JAPANESE, MISSPELLED, write, write_words
 from tests.services.server import HOST, free_port
 
-FIELDS = "term recording start end score match heard context speaker channel metadata"
+FIELDS = "term recording start end score match heard context speaker channel metadata id"
 
 
 def run(*arguments, **environment):
@@ -177,3 +177,10 @@ def test_help_imports_neither_numpy_nor_numba(command):
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert "Usage:" in result.stdout
     assert imported & {"click", "numpy", "numba"} == {"click"}
+
+
+@pytest.mark.parametrize("command", ["search Liechtenstein report", "search one two --limit 0", "delete"])
+def test_condition_that_no_recording_meets_is_named_once(command):
+    result = run(*command.split(), "--where", "taem=sales")
+    assert result.exit_code == 0
+    assert result.stderr.count('No recording has the field and value "taem=sales".') == 1

@@ -11,6 +11,7 @@ from stdsearch import Archive
 from stdsearch.errors import UnavailableError
 from stdsearch.search.hits import HIT_FIELDS
 from stdsearch.service import facets
+from stdsearch.stores.protocol import Entry
 from tests.service.calls import SENTENCE, add, captions, client_for, found
 
 
@@ -62,6 +63,88 @@ def test_recordings_are_listed_page_by_page(filled):
     second = filled.get("/api/recordings", params={"limit": 1, "after": first["next"]}).json()
     assert [item["id"] for item in first["recordings"] + second["recordings"]] == ["2023/a", "b", "c"]
     assert second["next"] is None
+
+
+def test_page_of_recordings_reads_none_before_it(filled, monkeypatch):
+    read, parse = [], Entry.from_json
+    monkeypatch.setattr(Entry, "from_json", lambda text: read.append(parse(text).id) or parse(text))
+    assert [item["id"] for item in filled.get("/api/recordings?after=b").json()["recordings"]] == ["c"]
+    assert read == ["c"]
+
+
+def test_hits_are_counted_paged_and_cut_by_score(filled):
+    def search(**parameters):
+        return filled.get("/api/search", params={"q": "Affimed", **parameters}).json()
+
+    first = search(limit=1, total=True)
+    second = search(limit=1, total=True, after=first["next"])
+    assert (first["total"], second["total"], second["next"]) == (2, 2, None)
+    assert first["hits"] + second["hits"] == search()["hits"]
+    scores = [hit["score"] for hit in search(q="Affirmed", all=True)["hits"]]
+    assert scores and max(scores) < 1
+    assert search(q="Affirmed", min_score=0, total=True)["total"] == len(scores)
+    assert search(q="Affirmed", min_score=1)["hits"] == []
+    assert filled.get("/api/search?q=Affimed&after=nonsense").status_code == 400
+    assert filled.get("/api/search?q=Affimed&min_score=2").status_code == 400
+
+
+def test_recordings_and_facets_take_filters(filled):
+    listed = filled.get("/api/recordings?where=team=support&limit=1").json()
+    assert ([item["id"] for item in listed["recordings"]], listed["next"]) == (["b"], "b")
+    assert filled.get("/api/facets?speaker=caller").json() == {
+        "speakers": ["caller"],
+        "fields": {"team": ["support"]},
+    }
+
+
+@pytest.mark.parametrize("route", ["search?q=Affimed&", "recordings?", "facets?"])
+@pytest.mark.parametrize(
+    ("condition", "named"),
+    [
+        ("where=taem=sales", '"taem=sales"'),
+        ("speaker=agent&speaker=agnet", 'speaker "agnet"'),
+        ("recording=z", 'id "z"'),
+        ("speakr=agent", '"speakr" is unknown'),
+        ("since=2020&since=2021", '"since" has several'),
+    ],
+)
+def test_condition_without_effect_is_named(filled, route, condition, named):
+    (warning,) = filled.get(f"/api/{route}{condition}").json()["warnings"]
+    assert named in warning
+
+
+def test_conditions_that_only_exclude_each_other_get_no_warning(filled):
+    answer = filled.get("/api/search?q=Affimed&where=team=sales&speaker=caller&since=2030").json()
+    assert (answer["hits"], answer["warnings"]) == ([], [])
+
+
+def test_download_has_its_warnings_in_headers(filled):
+    response = filled.get("/api/search", params={"q": "a", "format": "csv", "speaker": "誰\r\n", "x": 1})
+    unmet, unknown = response.headers.get_list("warning")
+    assert "\\u8ab0\\r\\n" in unmet and "unknown" in unknown
+
+
+def test_library_warns_of_a_period_where_nothing_is_dated(archive, caplog):
+    add(client_for(archive), "a")
+    (warning,) = archive.search("Affimed", since="2024").warnings
+    assert "No recording has a date" in warning
+    caplog.clear()
+    assert not list(archive.recordings(until="2024"))
+    assert warning in caplog.text
+
+
+def test_network_is_not_rebuilt_until_what_it_is_built_from_changes(embedded, monkeypatch):
+    built, doubts = [], embedded.doubts
+    monkeypatch.setattr(embedded, "doubts", lambda stored: built.append(stored) or doubts(stored))
+    client, url = client_for(embedded), "/api/recordings/a"
+    add(client, "a")
+    assert "doubtful" not in client.get(f"{url}?doubtful=false").json() and not built
+    assert client.get(url).json() == client.get(url).json() and len(built) == 1
+    add(client, "a", "something else was said")
+    client.get(url)
+    embedded.add_pronunciations({"else": "EL-see"})
+    client.get(url)
+    assert len(built) == 3
 
 
 def test_status_and_facets_describe_the_store(filled):

@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 import httpx
 import pytest
-from opensearchpy import NotFoundError, OpenSearch, RequestError
+from opensearchpy import NotFoundError, OpenSearch, OpenSearchWarning, RequestError
 
 from stdsearch import Archive
 from stdsearch.query.filters import Filters, milliseconds
@@ -139,6 +139,21 @@ def test_total_does_not_depend_on_the_page(search):
     assert search(size=0) == {"total": {"value": 3, "relation": "eq"}, "max_score": None, "hits": []}
     assert search(track_total_hits=2)["total"] == {"value": 2, "relation": "gte"}
     assert "total" not in search(track_total_hits=False)
+
+
+@pytest.mark.parametrize("least", [0, 0.5])
+def test_total_is_true_beyond_the_window_when_asked_for(search, least):
+    def total(tracked):
+        return search({"spoken_term": "Madagascar"}, track_total_hits=tracked, min_score=least)["total"]
+
+    assert total(True) == total(5000) == {"value": 1051, "relation": "eq"}
+    assert total(1020) == {"value": 1020, "relation": "gte"}
+
+
+@pytest.mark.parametrize("occurrence", ["filter", "must_not"])
+def test_client_is_warned_of_a_field_that_no_recording_has(search, occurrence):
+    with pytest.warns(OpenSearchWarning, match="taem=sales"):
+        search(within(**{occurrence: term("metadata.taem", "sales")}))
 
 
 def test_min_score_drops_hits_from_the_total_too(search):

@@ -98,10 +98,21 @@ def test_read_only_service_searches_and_changes_nothing(archive):
 
 def test_large_body_is_refused_however_it_comes(embedded):
     client, text = client_for(embedded, max_transcript_bytes=1000, max_body_bytes=50), b"word " * 201
-    for content in (text, iter([text[:600], text[600:]]), gzip.compress(text)):
+    for content in (
+        text,
+        iter([text[:600], text[600:]]),
+        gzip.compress(text),
+        gzip.compress(gzip.compress(text)),
+    ):
         assert client.put("/api/recordings/a", content=content).status_code == 413
     assert client.put("/api/recordings/a", content=text[:1000]).status_code == 201
     assert client.patch("/api/recordings/a", json={"note": "x" * 50}).status_code == 413
+
+
+def test_gzip_is_unpacked_twice_at_most(embedded):
+    client, twice = client_for(embedded), gzip.compress(gzip.compress(captions().encode()))
+    assert client.put("/api/recordings/a", content=twice).status_code == 201
+    assert "gzip more than 2 times" in client.put("/api/recordings/a", content=gzip.compress(twice)).text
 
 
 def test_media_is_served_in_ranges(archive, folder):

@@ -4,7 +4,6 @@ import json
 from importlib.metadata import version
 
 from fastapi import APIRouter, Request, Response
-from fastapi.concurrency import run_in_threadpool
 from fastapi.routing import APIRoute
 from starlette.datastructures import Headers
 from starlette.routing import Match
@@ -15,6 +14,8 @@ from stdsearch.errors import StdsearchError, StoreError, UnavailableError
 from stdsearch.service.dsl.bodies import read_json
 from stdsearch.service.dsl.parsing import ILLEGAL_ARGUMENT, Json, RefusalError, flag
 from stdsearch.service.dsl.searching import PARAMETERS, Search
+from stdsearch.service.lanes import Lane
+from stdsearch.service.parameters import add_warning_headers
 
 _EXAMPLE = {"query": {"spoken_term": {"term": "Affimed"}}}
 _BODY = {
@@ -31,7 +32,7 @@ class _ClientRoute(APIRoute):
         return super().matches(scope) if "json" in wanted and "html" not in wanted else (Match.NONE, {})
 
 
-def router(archive: Archive, name: str) -> APIRouter:
+def router(archive: Archive, name: str, reads: Lane) -> APIRouter:
     """`archive`, served as the index `name`."""
     routes = APIRouter(tags=["OpenSearch API"])
 
@@ -55,11 +56,13 @@ def router(archive: Archive, name: str) -> APIRouter:
             _check_index(index, name)
             parameters = _parameters(request)
             is_pretty = flag(parameters.get("pretty", False), "pretty")
-            answer = await run_in_threadpool(lambda: Search.parse(body, parameters).answer(archive, name))
+            answer = await reads.run(lambda: Search.parse(body, parameters).answer(archive, name))
         except StdsearchError as error:
             refusal = _refusal(error)
             return _response(refusal.to_json(), refusal.status)
-        return _response(answer, 200, is_pretty)
+        response = _response(answer, 200, is_pretty)
+        add_warning_headers(response, answer.get("warnings", ()))
+        return response
 
     return routes
 

@@ -1,6 +1,7 @@
 """A search request, and its answer in OpenSearch's shape."""
 
 import math
+import sys
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -8,8 +9,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from stdsearch.archive import Archive
+from stdsearch.arguments import term_from
 from stdsearch.query.filters import Filters
 from stdsearch.search.hits import Hit, Hits
+from stdsearch.search.options import Method, Options
 from stdsearch.service.dsl.clauses import SpokenTerm, parse_query
 from stdsearch.service.dsl.display import Highlight, Source
 from stdsearch.service.dsl.parsing import (
@@ -21,6 +24,7 @@ from stdsearch.service.dsl.parsing import (
     is_flag,
     object_of,
 )
+from stdsearch.transcript import Term
 
 WINDOW = 1000
 
@@ -57,7 +61,7 @@ class Search:
             *parse_query(keys.get("query", {"match_all": {}})),
             page=slice(first, stop),
             min_score=_min_score(keys.get("min_score", 0)),
-            counted=_counted(keys.get("track_total_hits", True)),
+            counted=_counted(keys.get("track_total_hits", WINDOW)),
             source=Source.parse(_source_in(parameters, keys.get("_source", True))),
             highlight=Highlight.parse(keys.get("highlight", {})),
         )
@@ -71,8 +75,11 @@ class Search:
         page = hits[self.page]
         total = {}
         if self.counted is not None:
-            relation = "gte" if is_cut or len(hits) > self.counted else "eq"
-            total["total"] = {"value": min(len(hits), self.counted), "relation": relation}
+            number = len(hits)
+            if is_cut and self.counted > WINDOW:
+                number, is_cut = self._total(archive, found), False
+            relation = "gte" if is_cut or number > self.counted else "eq"
+            total["total"] = {"value": min(number, self.counted), "relation": relation}
         return {
             "took": round(1000 * (time.perf_counter() - began)),
             "timed_out": False,
@@ -82,6 +89,7 @@ class Search:
                 "max_score": max(hit.score for hit in hits) if page else None,
                 "hits": [self._document(name, hit) for hit in page],
             },
+            **({"warnings": found.warnings} if found.warnings else {}),
         }
 
     def _window(self, archive: Archive) -> Hits:
@@ -94,7 +102,19 @@ class Search:
             all=spoken.all,
             filters=self.filters,
             limit=WINDOW + 1,
+            total=(self.counted or 0) > WINDOW and self.min_score <= 0,
         )
+
+    def _total(self, archive: Archive, window: Hits) -> int:
+        if self.min_score <= 0 and window.total is not None:
+            return window.total
+        # The library's `min_score` also adds hits that are no matches, and this one only drops.
+        spoken = self.spoken
+        options = Options(Method(spoken.method), limit=None, all=spoken.all)
+        term = term_from(spoken.term)
+        term = Term(term.text, spoken.pronunciation or term.pronunciation)
+        hits = archive.stream(term, filters=self.filters, options=options)
+        return sum(hit.score >= self.min_score for hit in hits)
 
     def _document(self, name: str, hit: Hit) -> Json:
         document: Json = {"_index": name, "_id": f"{hit.recording}#{hit.id}", "_score": hit.score}
@@ -112,8 +132,8 @@ def _min_score(value: Any) -> float:
 
 def _counted(value: Any) -> int | None:
     if is_flag(value):
-        return WINDOW if flag(value, "track_total_hits") else None
-    return min(count(value, "track_total_hits"), WINDOW)
+        return sys.maxsize if flag(value, "track_total_hits") else None
+    return count(value, "track_total_hits")
 
 
 def _source_in(parameters: Mapping[str, str], in_body: Any) -> Any:

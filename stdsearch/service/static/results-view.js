@@ -33,6 +33,7 @@ export async function resultsView(parameters, signal, status) {
       el("h1.grow", {}, summary),
       copyLinkButton(),
       hits.length > 0 && el("a.button", { href: csvUrl(everything), download: true }, label("export"))),
+    ...found.warnings.map((warning) => el("p", { role: "note" }, warning)),
     el("div.results", {},
       el("div.stack", {},
         hits.length ? el("ol.card.list", {}, hits.map(hitItem)) : nothingFound(parameters),

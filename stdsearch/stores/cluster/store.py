@@ -69,12 +69,13 @@ class ClusterStore:
         manifests = map(Manifest.from_reply, fetch(self._cluster, self._name, map(key_of, recordings)))
         return {manifest.stored.entry.id: manifest.stored for manifest in manifests if manifest.stored}
 
-    def catalog(self, filters: Filters) -> Iterator[Entry]:
+    def catalog(self, filters: Filters, *, after: str = "", at_once: int = 500) -> Iterator[Entry]:
         body = {
             "query": filtered(filters, kind="recording"),
             "_source": ["entry"],
             "sort": ["recording"],
-            "size": 500,
+            "size": at_once,
+            **({"search_after": [after]} if after else {}),
         }
         while hits := self._cluster.search(self._name, body)["hits"]["hits"]:
             yield from (Entry.from_json(hit["_source"]["entry"]) for hit in hits)

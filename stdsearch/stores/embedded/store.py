@@ -58,16 +58,16 @@ class EmbeddedStore:
             found = connection.execute(select, [as_list(recordings)])
             return {name: Stored(Entry.from_json(entry), data) for name, entry, data in found}
 
-    def catalog(self, filters: Filters) -> Iterator[Entry]:
+    def catalog(self, filters: Filters, *, after: str = "", at_once: int = 500) -> Iterator[Entry]:
         where, parameters = rows.condition(filters)
-        select, last = f"SELECT entry FROM recordings WHERE {where} AND id > ? ORDER BY id LIMIT 1000", ""
+        select = f"SELECT entry FROM recordings WHERE {where} AND id > ? ORDER BY id LIMIT {at_once:d}"
         while True:  # Page by page, so that a slow caller holds no snapshot open.
             with self._database.reading() as connection:
-                page = [Entry.from_json(text) for (text,) in connection.execute(select, [*parameters, last])]
+                page = [Entry.from_json(text) for (text,) in connection.execute(select, [*parameters, after])]
             if not page:
                 return
             yield from page
-            last = page[-1].id
+            after = page[-1].id
 
     def write(self, updates: Sequence[Update], settings: Settings) -> set[str]:
         prepared = {update.stored.entry.id: Prepared.of(update) for update in updates}
