@@ -20,13 +20,13 @@ from stdsearch.arguments import (
     term_from,
     terms_from,
 )
-from stdsearch.errors import UsageError
-from stdsearch.indexing import deleting, rebuilding
+from stdsearch.errors import DamagedError, UsageError
+from stdsearch.indexing import checking, deleting, rebuilding
 from stdsearch.indexing.batches import Input, Runner, Work, in_batches, pages
 from stdsearch.indexing.folders import gather
 from stdsearch.indexing.indexer import Indexer, warm_up
 from stdsearch.indexing.local import LocalCores
-from stdsearch.indexing.report import Report
+from stdsearch.indexing.report import Failure, Report
 from stdsearch.models import Model, model_in
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.phonetics import language_for
@@ -180,6 +180,25 @@ class Archive:
         self._writer.catch_up()
         if self.lexicon().to_json() != before:  # Terms and transcripts may now sound otherwise.
             self.watchlists.run_all()
+        return report
+
+    def check(self) -> list[str]:
+        """Read the whole store, and say what is damaged."""
+        return checking.faults(self.store)
+
+    def salvage(
+        self, to: Location, *, processes: int | None = None, progress: Progress | None = None
+    ) -> Report:
+        """Build a new store from what can still be read of this one. The report names what is lost."""
+        with Archive(to, connection=self._connection) as target:
+            report = checking.salvage(
+                self.store, target.store, str(to), target._run(None, processes, progress)
+            )
+            target.publish()
+            try:
+                target.watchlists.copy_from(self.watchlists)
+            except DamagedError:
+                report += Report(failures=(Failure("", "The watchlists are lost"),))
         return report
 
     def search(

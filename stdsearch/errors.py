@@ -30,3 +30,14 @@ class StoreError(StdsearchError):
 
 class UnavailableError(StoreError):
     """A server is down or busy. The same call may succeed later."""
+
+
+class DamagedError(StoreError):
+    """Stored bytes are not what was written."""
+
+    @classmethod
+    def of(cls, store: object, cause: object) -> "DamagedError":
+        return cls(
+            f"{store} is damaged ({cause}). Restore a backup, or save what is left with "
+            "`stdsearch check --rebuild NEW_STORE`."
+        )

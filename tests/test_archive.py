@@ -4,7 +4,7 @@ import pytest
 
 from stdsearch import Archive
 from stdsearch.errors import StoreError, UsageError
-from tests.samples import CORRECT, JAPANESE, places, write_words
+from tests.samples import CORRECT, JAPANESE, MISSPELLED, UNRELATED, places, write, write_words
 
 
 @pytest.fixture
@@ -62,3 +62,13 @@ def test_deleted_recording_can_be_indexed_again(filled, tmp_path):
     filled.delete("ja")
     assert filled.index(tmp_path / "one").indexed == 1
     assert places(filled.search("北海道")) == [("ja", 2)]
+
+
+def test_namesake_from_another_folder_warns_and_a_correction_does_not(tmp_path):
+    def warnings(month, text):
+        return archive.index(write(tmp_path / month / "whisper/call1.txt", text).parent).warnings
+
+    with Archive(tmp_path / "archive.db") as archive:
+        assert warnings("jan", CORRECT) == warnings("jan", MISSPELLED) == warnings("copy", MISSPELLED) == ()
+        (warning,) = warnings("feb", UNRELATED)
+    assert 'Recording "call1": whisper/call1 replaces another transcript' in warning

@@ -64,7 +64,7 @@ def test_only_phonetics_and_what_supports_a_language_name_it():
         if isinstance(node, ast.Constant) and node.value in LANGUAGES
         if not file.startswith(("phonetics/", "formats/", "audio/recognizers/"))
     }
-    assert naming <= {"cli/train.py", "indexing/indexer.py"}
+    assert naming == set()
 
 
 @pytest.mark.parametrize("code", LANGUAGES)

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from stdsearch.cli.check import check
 from stdsearch.cli.clusters import clusters
 from stdsearch.cli.evaluate import evaluate
 from stdsearch.cli.index import index, reindex
@@ -84,6 +85,7 @@ for command in (
     status,
     delete,
     reindex,
+    check,
     worker,
     serve,
     transcribe,

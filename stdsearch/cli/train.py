@@ -7,6 +7,7 @@ import click
 
 from stdsearch.cli.options import FILE, StoreChoice, store_options
 from stdsearch.cli.terminal import counted
+from stdsearch.phonetics import LANGUAGES
 
 if TYPE_CHECKING:
     from stdsearch.training import Training
@@ -21,7 +22,7 @@ _SHOWN = {"precision": "Precision", "recall": "Recall", "f": "F", "best_f": "Bes
 @click.option(
     "--terms", "terms_file", type=FILE, metavar="FILE", help="Terms that you search for, said or not."
 )
-@click.option("--language", type=click.Choice(["ja", "en"]), help="Where the references are in both.")
+@click.option("--language", type=click.Choice(LANGUAGES), help="Where the references are in both.")
 @click.option(
     "--combination",
     "combinations",

@@ -41,7 +41,8 @@ class Companions:
 class TranscriptFile:
     """One recogniser's file, complete in itself so that a worker needs no shared file system.
 
-    `name` is for messages. `recording` is the id used unless the content names its own.
+    `name` is for messages. `recording` is the id used unless the content names its own. `folder` is a
+    digest of where on disk it was, if it was.
     """
 
     name: str
@@ -49,6 +50,7 @@ class TranscriptFile:
     recording: str
     content: bytes
     companions: Companions = Companions()
+    folder: str = ""
 
 
 def load(path: Path, recognizer: str, recording: str, root: Path | None = None) -> TranscriptFile:

@@ -60,6 +60,7 @@ class Change:
             for origin, _ in self.parts
             if origin.recognizer in emptied
         ]
+        warnings += _namesakes(name, kept, fresh) if not self.copy else []
         files = {(origin.recognizer, origin.file) for origin, _ in fresh}
         parts: dict[tuple[str, str], _Part] = {}
         for origin, transcript in [
@@ -82,6 +83,27 @@ class Change:
         return recording, [origin for origin, _ in ordered], warnings
 
 
+def _namesakes(name: str, kept: Sequence[_Part], fresh: Sequence[_Part]) -> list[str]:
+    """A warning for each file that puts other words in the place of one from elsewhere."""
+    said = {(origin.recognizer, origin.file, it.channel): _texts(it) for origin, it in fresh}
+    folders = {(origin.recognizer, origin.file): origin.folder for origin, _ in fresh}
+    replaced = {
+        (origin.recognizer, origin.file)
+        for origin, old in kept
+        if folders.get((origin.recognizer, origin.file), origin.folder) != origin.folder
+        and said.get((origin.recognizer, origin.file, old.channel)) != _texts(old)
+    }
+    return [
+        f'Recording "{name}": {recognizer}/{file} replaces another transcript of that name, which came from '
+        "elsewhere. To keep both, index a folder that holds both, or name the recognisers with NAME=PATH."
+        for recognizer, file in sorted(replaced)
+    ]
+
+
+def _texts(transcript: Transcript) -> list[str]:
+    return [word.text for word in transcript.words]
+
+
 def _of_kind(part: _Part, kind: Kind | None) -> _Part:
     origin, transcript = part
     return (replace(origin, kind=kind), replace(transcript, kind=kind)) if kind else part
@@ -102,7 +124,9 @@ def read_changes(batch: Sequence[Input]) -> tuple[dict[str, Change], Report]:
             is_own = not notes.failures and all(
                 transcript.recording == item.name for transcript in transcripts
             )
-            origin = Origin(recognizer, item.name, fingerprint(files) if is_own else None)
+            origin = Origin(
+                recognizer, item.name, fingerprint(files) if is_own else None, folder=files[0].folder
+            )
             for transcript in transcripts:
                 change = changes[transcript.recording]
                 change.parts.append((origin, transcript))

@@ -1,5 +1,6 @@
 """Inputs from files and folders."""
 
+import hashlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -54,10 +55,15 @@ def _load(found: RecordingFiles, sources: Sequence[Source]) -> tuple[list[Transc
         for path in paths:
             roots = (it.path for it in sources if it.recognizer == recognizer and it.path in path.parents)
             try:
-                files.append(load(path, recognizer, found.recording, next(roots, None)))
+                file = load(path, recognizer, found.recording, next(roots, None))
+                files.append(replace(file, folder=_digest(path.parent)))
             except InputError as error:
                 failures.append(Failure(found.recording, str(error)))
     return files, failures
+
+
+def _digest(folder: Path) -> str:
+    return hashlib.sha256(bytes(folder.resolve())).hexdigest()[:8]
 
 
 def _fields_for(

@@ -13,7 +13,7 @@ from stdsearch.indexing.changes import Change, read_changes
 from stdsearch.indexing.report import Failure, Report
 from stdsearch.network.building import build_segments
 from stdsearch.network.segment import Segment
-from stdsearch.phonetics import language_for
+from stdsearch.phonetics import PROFILES, language_for
 from stdsearch.phonetics.detection import detect_language
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.selection.compacting import arcs_in, build_compact_segments
@@ -89,8 +89,8 @@ class Indexer:
 
 def warm_up() -> None:
     """Compile the kernels that indexing needs, and load the dictionaries."""
-    for code, text in (("en", "warm stdsearch 1"), ("ja", "準備")):
-        words = tuple(Word(word, 0.0, 1.0) for word in text.split()) * 400
+    for code, profile in PROFILES.items():
+        words = tuple(Word(word, 0.0, 1.0) for word in f"{profile.sample} stdsearch 1".split()) * 100
         transcripts = tuple(Transcript("", name, words) for name in "ab")
         for segment in build_segments(Recording("", transcripts), language_for(code), Lexicon())[:1]:
             columns_of(segment)

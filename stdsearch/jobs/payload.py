@@ -70,6 +70,7 @@ def _fields(item: Input, numbers: dict[Companions, int]) -> dict[str, Any]:
     fields: dict[str, Any] = {
         "name": item.name,
         "files": files,
+        "folders": [file.folder for file in item.files],
         "metadata": item.metadata,
         "language": item.language,
     }
@@ -84,9 +85,12 @@ def _fields(item: Input, numbers: dict[Companions, int]) -> dict[str, Any]:
 
 
 def _input(fields: dict[str, Any], shared: Sequence[Companions], selectors: Mapping[str, Selector]) -> Input:
+    folders = fields.get("folders") or [""] * len(fields["files"])  # An older submitter sends none.
     files = [
-        TranscriptFile(name, recognizer, recording, content.encode("latin-1"), shared[number])
-        for name, recognizer, recording, content, number in fields["files"]
+        TranscriptFile(name, recognizer, recording, content.encode("latin-1"), shared[number], folder)
+        for (name, recognizer, recording, content, number), folder in zip(
+            fields["files"], folders, strict=True
+        )
     ]
     copy = None
     if "copy" in fields:

@@ -4,8 +4,8 @@ import json
 import secrets
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import asdict, dataclass
-from typing import Protocol
+from dataclasses import asdict, dataclass, field
+from typing import Literal, Protocol
 
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.network.segment import Segment
@@ -30,12 +30,14 @@ class Origin:
 
     By the `fingerprint`, a later run skips the file unread. A file that holds other recordings has none.
     `kind` is the recogniser's `Kind` where the user chose it, which then overrides the file's own.
+    `folder` tells a corrected file from another of the same name.
     """
 
     recognizer: str
     file: str
     fingerprint: str | None
     kind: str | None = None
+    folder: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +97,14 @@ class Stored:
         entry = self.entry
         language = entry.language if entry.language_was_chosen else None
         return Recording(entry.id, unpack(entry.id, self.transcripts), entry.metadata, language)
+
+
+@dataclass(frozen=True, slots=True)
+class Lost:
+    """The `part` of a recording that damage has taken."""
+
+    recording: str
+    part: Literal["fields", "transcripts"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -196,6 +206,12 @@ class Writable(Readable, Protocol):
 
 class Store(Writable, Protocol):
     """One that can also be rebuilt."""
+
+    def faults(self) -> list[str]:
+        """What is wrong with all that was derived from the transcripts. It reads the whole store."""
+
+    def salvage(self) -> Iterator[Stored | Lost]:
+        """Every recording, as far as it can still be read."""
 
     def draft(self) -> str | None:
         """The address of the unfinished rebuild of this store, if there is one."""

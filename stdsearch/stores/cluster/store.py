@@ -18,7 +18,7 @@ from stdsearch.stores.cluster.snapshot import ClusterSnapshot
 from stdsearch.stores.cluster.watches import ClusterWatches
 from stdsearch.stores.cluster.writing import Writer, fetch
 from stdsearch.stores.connection import Connection
-from stdsearch.stores.protocol import Entry, Snapshot, Status, Stored, Update
+from stdsearch.stores.protocol import Entry, Lost, Snapshot, Status, Stored, Update
 from stdsearch.stores.settings import Settings
 from stdsearch.stores.watches import Watches
 from stdsearch.support.retrying import WRITE_PATIENCE, patiently
@@ -112,6 +112,17 @@ class ClusterStore:
             with suppress(MissingError):
                 Writer(self._cluster, self._generation()).tidy(left)
             self._refresh()
+
+    def faults(self) -> list[str]:
+        """The engine has checksums of its own, so this looks only for documents that have gone."""
+        with self.snapshot() as snapshot:
+            counted = {code: sum(map(len, snapshot.segments(code, Filters()))) for code in snapshot.sizes}
+            short = sum(snapshot.sizes.values()) - sum(counted.values())
+        return [f"The segments: {short:,} are missing"] if short > 0 else []
+
+    def salvage(self) -> Iterator[Stored | Lost]:
+        for entry in self.catalog(Filters()):
+            yield from self.read([entry.id]).values()
 
     def draft(self) -> str | None:
         if name := drafts.neighbour(self._generation(), 1):

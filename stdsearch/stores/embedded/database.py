@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from stdsearch.errors import StoreError, UnavailableError
+from stdsearch.errors import DamagedError, StoreError, UnavailableError
+from stdsearch.stores.embedded.damage import UNREADABLE, Connection
 from stdsearch.stores.settings import check_format
 
 APPLICATION_ID = int.from_bytes(b"STDS")
@@ -136,6 +137,8 @@ class Database:
             raise
         except sqlite3.DatabaseError as error:
             raise self._explain(error) from None
+        except UNREADABLE as error:
+            raise DamagedError.of(self.path, error) from None
 
     def _borrow(self) -> sqlite3.Connection:
         try:
@@ -150,15 +153,19 @@ class Database:
         ):
             address += "?immutable=1"  # A reader could not make the log's index here.
         connection = sqlite3.connect(
-            address, uri=True, timeout=5, isolation_level=None, check_same_thread=False
+            address, uri=True, timeout=5, isolation_level=None, check_same_thread=False, factory=Connection
         )
         connection.execute("PRAGMA secure_delete = ON")
+        connection.execute("PRAGMA cell_size_check = ON")
         return connection
 
     def _explain(self, error: sqlite3.DatabaseError) -> StoreError:
-        match error.sqlite_errorcode & 0xFF:
+        # Python reports text that is not UTF-8 without a code.
+        match getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF:
             case sqlite3.SQLITE_NOTADB:
-                return StoreError(f"{self.path} is not a stdsearch store. Pass another --store.")
+                return StoreError(
+                    f"{self.path} is not a stdsearch store, or its start is damaged. Pass another --store."
+                )
             case sqlite3.SQLITE_FULL:
                 return StoreError(
                     f"The disk that holds {self.path} is full. Free some space and run this again."
@@ -168,13 +175,13 @@ class Database:
                     f"Another process is writing to {self.path}. Try again when it is done."
                 )
             case sqlite3.SQLITE_CORRUPT:
-                return StoreError(
-                    f"{self.path} is damaged ({error}). Restore it from a backup, or index anew."
-                )
+                return DamagedError.of(self.path, error)
             case sqlite3.SQLITE_IOERR:
                 return StoreError(
                     f"Cannot use {self.path} ({error}). The disk may be full or over its quota."
                 )
+            case sqlite3.SQLITE_ERROR if "fts5 file format" in str(error):
+                return DamagedError.of(self.path, "the text index cannot be read")
         return StoreError(f"Cannot use {self.path} ({error}). Check its permissions.")
 
 

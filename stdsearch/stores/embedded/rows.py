@@ -11,6 +11,7 @@ from stdsearch.network.encoding import SegmentBatch, encode
 from stdsearch.phonetics import LANGUAGES
 from stdsearch.query.filters import Filters
 from stdsearch.stores.embedded.blocks import add_lanes, clear_lanes
+from stdsearch.stores.embedded.damage import check_table, whole_rows
 from stdsearch.stores.embedded.scan import columns_of
 from stdsearch.stores.embedded.written import written_tokens
 from stdsearch.stores.protocol import Entry, Update
@@ -94,11 +95,19 @@ def read_segments(connection: sqlite3.Connection, slots: Ints) -> SegmentBatch:
     rows = connection.execute(
         f"SELECT data FROM segments WHERE slot {ANY_OF} ORDER BY slot", [as_list(slots.tolist())]
     )
-    return SegmentBatch.decode([data for (data,) in rows])
+    return SegmentBatch.decode([data for (data,) in whole_rows(rows, "a segment", len(slots))])
 
 
-def condition(filters: Filters) -> tuple[str, list[object]]:
+def condition(connection: sqlite3.Connection, filters: Filters) -> tuple[str, list[object]]:
     """The filters as SQL over the recordings table, with its parameters."""
+    is_dated = (filters.since, filters.until) != (None, None)
+    for table, is_used in (
+        ("labels", filters.labels),
+        ("speakers", filters.speakers),
+        ("recordings", is_dated),
+    ):
+        if is_used:
+            check_table(connection, table)
     tests: list[tuple[str, object]] = [("?", True)]
     if filters.recordings is not None:
         tests.append((f"id {ANY_OF}", as_list(filters.recordings)))
@@ -115,7 +124,7 @@ def condition(filters: Filters) -> tuple[str, list[object]]:
         for group in filters.labels
     ]
     where, parameters = " AND ".join(test for test, _ in tests), [parameter for _, parameter in tests]
-    for excluded, its_parameters in map(condition, filters.excluded):
+    for excluded, its_parameters in (condition(connection, part) for part in filters.excluded):
         # A test of a missing date is NULL, and a plain NOT would drop that recording too.
         where += f" AND ({excluded}) IS NOT 1"
         parameters += its_parameters

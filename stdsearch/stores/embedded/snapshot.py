@@ -12,6 +12,7 @@ from stdsearch.query.spoken import Query
 from stdsearch.stores.embedded import rows
 from stdsearch.stores.embedded.blocks import Scanner
 from stdsearch.stores.embedded.candidates import Nearest, scan_for
+from stdsearch.stores.embedded.damage import whole_rows
 from stdsearch.stores.embedded.written import written_slots
 from stdsearch.stores.protocol import Candidates, Entry
 from stdsearch.stores.settings import Settings
@@ -52,9 +53,12 @@ class EmbeddedSnapshot:
 
     def metadata(self, recordings: Collection[str], filters: Filters) -> dict[str, Metadata]:
         named = replace(filters, speakers=None) & Filters(recordings=tuple(recordings))
-        where, parameters = rows.condition(named)
+        where, parameters = rows.condition(self._connection, named)
         found = self._connection.execute(f"SELECT id, entry FROM recordings WHERE {where}", parameters)
-        return {name: Entry.from_json(entry).metadata for name, entry in found}
+        return {
+            name: Entry.from_json(entry).metadata
+            for name, entry in whole_rows(found, "a recording", None if filters else len(set(recordings)))
+        }
 
     def _cursor(self, query: Query, nearest: Nearest, count: int) -> Candidates:
         def further(count: int) -> SegmentBatch:
@@ -68,7 +72,7 @@ class EmbeddedSnapshot:
 
     def _slots(self, language: str, filters: Filters) -> Iterator[Ints]:
         """Those of a few whole recordings at a time."""
-        where, parameters = rows.condition(filters)
+        where, parameters = rows.condition(self._connection, filters)
         select = f"SELECT slots FROM recordings WHERE {where} AND language = ? ORDER BY id"
         waiting = b""
         for (slots,) in self._connection.execute(select, [*parameters, language]):

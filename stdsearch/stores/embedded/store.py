@@ -11,16 +11,18 @@ from stdsearch.errors import StoreError
 from stdsearch.phonetics import LANGUAGES
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters
-from stdsearch.stores.embedded import drafts, rows
+from stdsearch.stores.embedded import drafts, rows, salvage
 from stdsearch.stores.embedded.blocks import Scanner
+from stdsearch.stores.embedded.damage import whole_rows
 from stdsearch.stores.embedded.database import Database
 from stdsearch.stores.embedded.rows import ANY_OF, Prepared, as_list
 from stdsearch.stores.embedded.settings import KeptSettings
 from stdsearch.stores.embedded.snapshot import EmbeddedSnapshot
 from stdsearch.stores.embedded.watches import EmbeddedWatches, drop_detections, drop_pending
-from stdsearch.stores.protocol import Entry, Snapshot, Status, Stored, Update
+from stdsearch.stores.protocol import Entry, Lost, Snapshot, Status, Stored, Update
 from stdsearch.stores.settings import Settings
 from stdsearch.stores.watches import Watches
+from stdsearch.support.compression import decompress
 
 QUICK_TO_REWRITE = 32_000_000  # bytes
 
@@ -56,14 +58,20 @@ class EmbeddedStore:
         )
         with self._database.reading() as connection:
             found = connection.execute(select, [as_list(recordings)])
-            return {name: Stored(Entry.from_json(entry), data) for name, entry, data in found}
+            kept = whole_rows(found, "a transcript", len(_entries(connection, recordings)))
+            for _, _, data in kept:
+                decompress(data)  # Here, where a failure can name the store.
+            return {name: Stored(Entry.from_json(entry), data) for name, entry, data in kept}
 
     def catalog(self, filters: Filters, *, after: str = "", at_once: int = 500) -> Iterator[Entry]:
-        where, parameters = rows.condition(filters)
-        select = f"SELECT entry FROM recordings WHERE {where} AND id > ? ORDER BY id LIMIT {at_once:d}"
         while True:  # Page by page, so that a slow caller holds no snapshot open.
             with self._database.reading() as connection:
-                page = [Entry.from_json(text) for (text,) in connection.execute(select, [*parameters, after])]
+                where, parameters = rows.condition(connection, filters)
+                select = (
+                    f"SELECT entry FROM recordings WHERE {where} AND id > ? ORDER BY id LIMIT {at_once:d}"
+                )
+                found = whole_rows(connection.execute(select, [*parameters, after]), "a recording")
+                page = [Entry.from_json(text) for (text,) in found]
             if not page:
                 return
             yield from page
@@ -103,6 +111,12 @@ class EmbeddedStore:
 
     def publish(self) -> None:
         """A write is visible as soon as it commits."""
+
+    def faults(self) -> list[str]:
+        return salvage.faults(self._database)
+
+    def salvage(self) -> Iterator[Stored | Lost]:
+        return salvage.recordings(self._database)
 
     def draft(self) -> str | None:
         path = drafts.draft_path(self._database.path)
@@ -157,4 +171,4 @@ class EmbeddedStore:
 
 def _entries(connection: sqlite3.Connection, recordings: Collection[str]) -> dict[str, Entry]:
     found = connection.execute(f"SELECT id, entry FROM recordings WHERE id {ANY_OF}", [as_list(recordings)])
-    return {name: Entry.from_json(entry) for name, entry in found}
+    return {name: Entry.from_json(entry) for name, entry in whole_rows(found, "a recording")}

@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Collection, Generator, Sequence
 from dataclasses import astuple
 
+from stdsearch.stores.embedded.damage import whole_rows
 from stdsearch.stores.embedded.database import Database
 from stdsearch.stores.embedded.rows import ANY_OF, as_list
 from stdsearch.stores.watches import Detection, Finding, Pending, Watchlist
@@ -17,7 +18,7 @@ class EmbeddedWatches:
     def lists(self) -> list[Watchlist]:
         with self._database.reading() as connection:
             found = connection.execute("SELECT definition FROM watchlists ORDER BY name")
-            return [Watchlist.from_json(text) for (text,) in found]
+            return [Watchlist.from_json(text) for (text,) in whole_rows(found, "a watchlist")]
 
     def save(self, watchlist: Watchlist) -> None:
         row = (watchlist.name, watchlist.version, watchlist.to_json())
@@ -56,7 +57,7 @@ class EmbeddedWatches:
         select = f"SELECT document FROM detections {where} ORDER BY timestamp DESC, id"
         with self._database.reading() as connection:
             for (document,) in connection.execute(select, parameters):
-                yield Detection(**json.loads(document))
+                yield Detection(**json.loads(document or ""))
 
     def counts(self) -> dict[str, int]:
         with self._database.reading() as connection:

@@ -5,15 +5,18 @@ It holds hashes, because SQLite keeps a replaced row's tokens until it next merg
 
 import sqlite3
 import zlib
+from collections import Counter
 from functools import lru_cache
 from itertools import repeat
 
 import numpy as np
 
+from stdsearch.network.encoding import SegmentBatch
 from stdsearch.network.segment import Segment
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.spelling import spelling_tokens
 from stdsearch.query.spoken import Query
+from stdsearch.stores.embedded.damage import LostError
 from stdsearch.support.arrays import Ints
 
 _ROW_BREAK = " x "
@@ -49,3 +52,13 @@ def _hashed_word(word: str, language: str) -> str:
 def _hashed_token(token: str, language: str) -> str:
     """Japanese lines never recur, but their characters do."""
     return f"{zlib.crc32((language + token).encode()):x}"
+
+
+def check_written(connection: sqlite3.Connection) -> None:
+    """Every token of every segment is in the index. Its own check would need the write lock."""
+    expected: Counter[str] = Counter()
+    for (data,) in connection.execute("SELECT data FROM segments"):
+        expected.update(written_tokens(SegmentBatch.decode([data])[0]).split())
+    connection.execute("CREATE VIRTUAL TABLE temp.vocabulary USING fts5vocab (main, written, row)")
+    if dict(connection.execute("SELECT term, cnt FROM temp.vocabulary")) != expected:
+        raise LostError("words are missing from the text index")
