@@ -1,5 +1,6 @@
 """Finds where a recogniser wrote the term itself, however it was read there."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,8 @@ def find_written(query: Query, batch: SegmentBatch) -> Writings:
     if not len(chosen):  # Compiling the pattern takes longer than the DP.
         return Writings(chosen, chosen, chosen, chosen, np.zeros(0), np.zeros(0, bool))
     text = fold(batch.text_of(chosen))
-    pattern = spelling_pattern(query.text, ignoring="" if query.language.separator else WORD_END)
+    ignoring = "" if query.language.separator else WORD_END
+    pattern = re.compile("|".join(spelling_pattern(it, ignoring=ignoring).pattern for it in query.spellings))
     places = []
     line = seen = 0
     found = pattern.search(text)

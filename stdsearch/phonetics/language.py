@@ -2,7 +2,8 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from enum import Enum, auto
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +34,25 @@ class Reading:
     ends: NDArray[np.float64]
 
 
+class Heard(NamedTuple):
+    """Whole tokens as one recogniser wrote them, with up to four on either side."""
+
+    before: tuple[str, ...]
+    words: tuple[str, ...]
+    after: tuple[str, ...]
+
+
+class Relation(Enum):
+    """What the writing alone tells of some words and a term."""
+
+    SAME = auto()
+    """The same spoken words, in whatever notation."""
+    OTHER = auto()
+    """Something else: another number, a longer word that holds the term, or its negation."""
+    OPEN = auto()
+    """The writing does not settle it."""
+
+
 class Language(Hashable, Protocol):
     """Turns one language's text into sounds."""
 
@@ -48,6 +68,12 @@ class Language(Hashable, Protocol):
 
     def pronounce(self, text: str, lexicon: Lexicon) -> list[Sounds]:
         """The ways to say a term, likeliest first; none if this language cannot say it."""
+
+    def notations(self, text: str) -> list[str]:
+        """Other ways in which a recogniser may write the same spoken words, likeliest first."""
+
+    def relation(self, text: str, heard: Heard) -> Relation:
+        """Of a term to words that were found by its sound or its spelling."""
 
     def parse(self, pronunciation: str) -> Sounds | None:
         """Read a pronunciation that a user wrote; None if it is not in this language's notation."""

@@ -8,11 +8,13 @@ from rapidfuzz.distance import Levenshtein
 from stdsearch.errors import UsageError
 from stdsearch.phonetics.language import PHONEME_MASK, Language, Sounds
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.phonetics.spelling import spelling_key
 from stdsearch.support.arrays import Bytes
 from stdsearch.transcript import Term
 
 MAX_TERM_LENGTH = 500
 _MAX_VARIANTS = 8
+_MAX_NOTATIONS = 32
 _NO_LEXICON = Lexicon()
 _UNFLAGGED = bytes(value & PHONEME_MASK for value in range(256))
 
@@ -22,12 +24,14 @@ class Query:
     """A term with the ways to say it in one language, likeliest first.
 
     It `is_taught` where the first of them came from the user, with the term or in a lexicon.
+    `notations` are other spellings that count as the term itself being written.
     """
 
     text: str
     language: Language
     variants: tuple[Sounds, ...]
     is_taught: bool = False
+    notations: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, term: Term, language: Language, lexicon: Lexicon) -> "Query":
@@ -40,7 +44,14 @@ class Query:
         for sounds in [*([given] if given else []), *ways]:
             if sounds:
                 distinct.setdefault(unflagged(sounds), sounds)
-        return cls(term.text, language, tuple(distinct.values())[:_MAX_VARIANTS], is_taught)
+        notations = tuple(language.notations(term.text)[:_MAX_NOTATIONS])
+        return cls(term.text, language, tuple(distinct.values())[:_MAX_VARIANTS], is_taught, notations)
+
+    @property
+    def spellings(self) -> list[str]:
+        """What to look for in the text, the longest first."""
+        distinct = {spelling_key(text): text for text in (*self.notations, self.text)}
+        return sorted(distinct.values(), key=len, reverse=True)
 
     def distinct_variants(self, most: int = 3) -> list[Sounds]:
         """The variants worth a candidate search of their own: the others' segments turn up with theirs."""

@@ -15,7 +15,7 @@ from stdsearch.phonetics.english.phrases import Phrases, share_out
 from stdsearch.phonetics.english.respelling import parse_words, respell
 from stdsearch.phonetics.english.text import plain, say, say_large_sum
 from stdsearch.phonetics.english.variants import MOST_VARIANTS, distinct, in_sequence
-from stdsearch.phonetics.language import Reading, Sounds
+from stdsearch.phonetics.language import Heard, Reading, Relation, Sounds
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.phonetics.profiles.english import PROFILE
 from stdsearch.transcript import Word
@@ -68,6 +68,12 @@ class English:
             return usual
         # Transcripts indexed before the lexicon was written hold the usual reading.
         return distinct(in_sequence(parts)[: MOST_VARIANTS - 1] + usual)[:MOST_VARIANTS]
+
+    def notations(self, text: str) -> list[str]:
+        return []
+
+    def relation(self, text: str, heard: Heard) -> Relation:
+        return Relation.OPEN
 
     def parse(self, pronunciation: str) -> Sounds | None:
         """Read a respelling, sound-alike words or ARPAbet; None for anything else."""

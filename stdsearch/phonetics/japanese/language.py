@@ -7,7 +7,7 @@ from stdsearch.phonetics.japanese import kana, reading
 from stdsearch.phonetics.japanese.overrides import Entries
 from stdsearch.phonetics.japanese.variants import variants
 from stdsearch.phonetics.japanese.vocabulary import profile
-from stdsearch.phonetics.language import SYLLABLE_START, Reading, Sounds
+from stdsearch.phonetics.language import SYLLABLE_START, Heard, Reading, Relation, Sounds
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.phonetics.profiles.japanese import PROFILE
 from stdsearch.transcript import Word
@@ -32,6 +32,12 @@ class Japanese:
     def pronounce(self, text: str, lexicon: Lexicon) -> list[Sounds]:
         """The ways to say a term, likeliest first; none if nothing in it has a sound."""
         return variants(text, self._entries_of(lexicon))
+
+    def notations(self, text: str) -> list[str]:
+        return []
+
+    def relation(self, text: str, heard: Heard) -> Relation:
+        return Relation.OPEN
 
     def parse(self, pronunciation: str) -> Sounds | None:
         """Read kana of either kind or width; None for anything else."""

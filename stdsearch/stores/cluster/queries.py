@@ -39,7 +39,8 @@ def filtered(filters: Filters, **terms: str) -> Json:
 
 
 def written(query: Query) -> Json:
-    return {"match_phrase": {f"{query.language.code}_written": spelling_key(query.text)}}
+    field = f"{query.language.code}_written"
+    return {"bool": {"should": [{"match_phrase": {field: spelling_key(text)}} for text in query.spellings]}}
 
 
 def in_order(query: Json) -> Json:

@@ -31,9 +31,9 @@ def written_tokens(segment: Segment) -> str:
 
 def written_slots(connection: sqlite3.Connection, query: Query) -> Ints:
     """In order."""
-    phrase = _hashed(query.text, query.language.code)
+    phrases = " OR ".join(f'"{_hashed(text, query.language.code)}"' for text in query.spellings)
     select = "SELECT group_concat(rowid) FROM written WHERE written MATCH ?"
-    (slots,) = connection.execute(select, (f'"{phrase}"',)).fetchone()
+    (slots,) = connection.execute(select, (phrases,)).fetchone()
     return np.sort(np.fromstring(slots or "", np.int64, sep=","))
 
 
