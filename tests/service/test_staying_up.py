@@ -6,6 +6,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
 from itertools import islice
+from uuid import uuid4
 
 import httpx
 import pytest
@@ -14,6 +15,7 @@ from fastapi import HTTPException
 from stdsearch import Archive
 from stdsearch.service import app, lanes
 from tests.service.calls import add, captions, client_for, found
+from tests.services.faulty_proxy import FaultyProxy
 from tests.services.http_service import HttpService
 
 UPLOADS, ADMITTED = 45, 34
@@ -80,3 +82,18 @@ def test_error_in_a_job_reaches_its_caller_and_spares_the_thread():
     with pytest.raises(ZeroDivisionError):
         asyncio.run(lane.run(lambda: 1 / 0))
     assert asyncio.run(lane.run(lambda: 7)) == 7
+
+
+def test_reads_are_refused_and_not_left_waiting_while_the_cluster_is_down(tmp_path, opensearch2):
+    paths = ["/health", "/api/recordings/a", "/api/recordings", "/api/facets", "/api/search?q=a", "/media/a"]
+    with (
+        FaultyProxy(opensearch2.port) as proxy,
+        HttpService(tmp_path, f"{proxy.url}/down-{uuid4().hex}") as service,
+        httpx.Client(base_url=service.url, timeout=60) as client,
+        ThreadPoolExecutor(60) as pool,
+    ):
+        add(client, "a")
+        proxy.fault = lambda *_: (503, b"{}")
+        assert {answer.status_code for answer in pool.map(client.get, paths * 10)} == {503}
+        proxy.fault = None
+        assert found(client) == ["a"]
