@@ -222,3 +222,7 @@ def test_search_can_be_retried_after_a_lost_connection(visit):
     expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
     page.get_by_role("button", name="Try again").click()
     expect(page.locator(".hit")).to_have_count(2)
+
+
+def test_filter_that_no_recording_meets_is_pointed_out(visit):
+    expect(visit("/?q=Kyrovanta&speaker=nobody").get_by_role("note")).to_contain_text('speaker "nobody"')
