@@ -14,3 +14,12 @@ def has_extra() -> bool:
 def require_extra() -> None:
     if not has_extra():
         raise StdsearchError("Working with audio needs the audio extra: pip install 'stdsearch[audio]'")
+
+
+def require_pocketsphinx() -> None:
+    """The audio extra leaves it out on the Pythons for which it has no wheel."""
+    if not find_spec("pocketsphinx"):
+        raise StdsearchError(
+            "This recogniser needs pocketsphinx. The audio extra brings it on Python 3.11 to 3.13. "
+            "Elsewhere, install a C compiler and then: pip install pocketsphinx"
+        )

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import chain, groupby, pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
@@ -96,7 +96,10 @@ def _opened(source: Path | BinaryIO, name: str) -> Iterator[_Media]:
                 if _ADTS.match(head):  # Its parser would hide how many bytes were skipped.
                     options["fflags"] = "+noparse"
                 readable = _Pipe(head, file) if piped else file
-                container = av.open(readable, "r", container_options=options, metadata_errors="ignore")
+                is_old = int(av.__version__.partition(".")[0]) < 19
+                # Before PyAV 19, a tag that is not UTF-8 fails the file unless this is given.
+                lenient: dict[str, Any] = {"metadata_errors": "ignore"} if is_old else {}
+                container = av.open(readable, "r", container_options=options, **lenient)
             except (av.FFmpegError, OSError) as error:
                 raise InputError(name, _why_unreadable(head, piped)) from error
             yield _Media(name, stack.enter_context(container), head, piped, cut_short)

@@ -9,7 +9,7 @@ from stdsearch.formats.decoding import read_text
 from stdsearch.formats.files import printable
 from stdsearch.lm.arpa import read_arpa
 from stdsearch.lm.ngrams import BEGIN, END, NGrams
-from stdsearch.lm.trie import read_trie
+from stdsearch.lm.stock import stock_model
 from stdsearch.lm.units import Dictionary
 from stdsearch.lm.wording import english_ways
 from stdsearch.phonetics.english.phonemes import from_arpabet
@@ -24,12 +24,7 @@ _NUMBERED = re.compile(r"(?<=.)\(\d+\)$")
 def import_model(source: str | Path, dictionary_file: Path | None) -> tuple[NGrams, Dictionary]:
     """An ARPA file's trigrams, or STOCK's, in lower case and with the tokens unsorted."""
     given = _read_dictionary(dictionary_file) if dictionary_file else {}
-    if source == STOCK:
-        from pocketsphinx import get_model_path
-
-        model = read_trie(Path(get_model_path("en-us/en-us.lm.bin")))
-    else:
-        model = read_arpa(Path(source), order=3)
+    model = stock_model() if source == STOCK else read_arpa(Path(source), order=3)
     model = _in_lower_case(model, printable(source))
     words = [token for token in model.tokens if _WORD.fullmatch(token)]
     dictionary = {word: ways for word in words if (ways := given.get(word) or english_ways(word))}

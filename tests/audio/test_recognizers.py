@@ -163,3 +163,10 @@ def test_voices_without_a_pause_between_them_are_cut_at_the_quietest_moment():
     both = passage((100, 105, MALE), (105, 110, FEMALE))
     both.between(105.1, 105.16)[:] = 0
     assert 105.1 < pair.recognize(both, "en")[1].start < 105.16
+
+
+def test_missing_pocketsphinx_is_named_with_the_way_to_get_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pocketsphinx", None)
+    for spec in ("pocketsphinx", "pocketsphinx:lw=5"):
+        with pytest.raises(StdsearchError, match="pip install pocketsphinx"):
+            heard(spec)

@@ -1,7 +1,6 @@
 import json
 import math
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +11,7 @@ from stdsearch.lm import build, update
 from stdsearch.lm.arpa import read_arpa
 from stdsearch.lm.folder import ModelFolder
 from stdsearch.lm.news import DAY
-from stdsearch.lm.trie import read_trie
+from stdsearch.lm.stock import stock_model
 from stdsearch.transcript import Kind, Term
 from tests.lm.rig import BASE, JAPANESE, LATER_NEWS, NEWS, rss, shown, unigrams, write
 
@@ -156,7 +155,7 @@ def test_own_model_in_capitals_is_the_start_of_the_word_model(models, news, tmp_
 @pytest.mark.slow
 def test_model_of_pocketsphinx_is_read_as_pocketsphinx_reads_it():
     path = get_model_path("en-us/en-us.lm.bin")
-    model, reader = read_trie(Path(path)), NGramModel.readfile(path)
+    model, reader = stock_model(), NGramModel.readfile(path)
     words = [model.places[it] for it in BASE.lower().replace(".", " </s>").split()]
     grams = np.concatenate([model.grams(3)[::5000], np.column_stack([words[:-2], words[1:-1], words[2:]])])
     expected = [reader.prob([model.tokens[it] for it in gram[::-1]]) * LOG_UNIT for gram in grams]

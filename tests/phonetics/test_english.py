@@ -219,11 +219,12 @@ def test_dictionary_is_known_from_first_word_to_last():
     assert not any(map(English.knows, ["", "!", "a(2)", "zorbit", "zzzzzz", "東京"]))
 
 
-def test_dictionary_words_load_no_native_code():
+def test_english_needs_no_pocketsphinx():
     program = (
-        "import sys; from stdsearch.phonetics.english import English;"
+        "import sys; sys.modules['pocketsphinx'] = None;"
+        "from stdsearch.phonetics.english import English;"
         "from stdsearch.phonetics.lexicon import Lexicon;"
-        "English().pronounce('hello', Lexicon()); English.commonness('hello');"
-        "assert 'pocketsphinx' not in sys.modules"
+        "assert English().pronounce('hello', Lexicon()) and English.commonness('hello') > -9;"
+        "assert English.surprise(['york'], ['new']) < 1"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from stdsearch.audio.extra import require_pocketsphinx
 from stdsearch.audio.recognizers.engines import RecognizerError, kind_from, languages_from, pcm, running
 from stdsearch.audio.recognizers.timing import placed, within_speech
 from stdsearch.audio.sound import RATE, Passage
@@ -89,7 +90,8 @@ def _option(text: str) -> tuple[str, str]:
 
 
 def checked_options(options: Mapping[str, str]) -> dict[str, Any]:
-    """In the decoder's own types."""
+    """In the decoder's own types. Every recogniser that decodes with pocketsphinx begins here."""
+    require_pocketsphinx()
     if not options:
         return {}
     from pocketsphinx import Config

@@ -1,26 +1,16 @@
-"""CMUdict and word frequencies, read from the files in the pocketsphinx wheel."""
+"""CMUdict and the probabilities of English words."""
 
-import importlib.util
-import math
-import struct
 from collections.abc import Iterator, Sequence
 from functools import cache
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from stdsearch.errors import LanguageError
 from stdsearch.phonetics.english.phonemes import from_arpabet
+from stdsearch.phonetics.english.shipped import load, load_text
+from stdsearch.phonetics.english.trigrams import LOG_UNIT, general_english, vocabulary
 from stdsearch.phonetics.language import Sounds
 
 UNKNOWN_COMMONNESS = -9.0
-
-_REINSTALL = "Reinstall it: pip install --force-reinstall pocketsphinx"
-_LOG_UNIT = math.log10(1.0001)
-_TRIE_MAGIC = b"Trie Language Model"
-_QUANTIZER_BYTES = 4 * 65536
-_UNIGRAM = np.dtype([("probability", "<f4"), ("backoff", "<f4"), ("next", "<u4")])
 
 
 def lookup(word: str) -> list[Sounds]:
@@ -53,10 +43,10 @@ def commonness(word: str) -> float:
 
 def surprise(words: Sequence[str], history: Sequence[str]) -> float:
     """The negative log10 trigram probability of lower-cased words."""
-    model, latest, total = _trigrams(), list(history[::-1]), 0.0
+    model, latest, total = general_english(), list(history[::-1]), 0.0
     for word in words:
         latest = [word, *latest[:2]]
-        total -= max(model.prob(latest) * _LOG_UNIT, UNKNOWN_COMMONNESS)
+        total -= max(model.log10(latest), UNKNOWN_COMMONNESS)
     return total
 
 
@@ -78,41 +68,10 @@ def _headword(text: bytes, start: int) -> bytes:
 
 @cache
 def _dictionary() -> bytes:
-    text = _model_file("cmudict-en-us.dict").read_bytes()
-    return text if text.endswith(b"\n") else text + b"\n"
+    return load_text("dictionary")
 
 
 @cache
 def _unigrams() -> dict[str, float]:
-    """Read the two ends of the binary trie, leaving the 25 MB of longer n-grams between them alone."""
-    path = _model_file("en-us.lm.bin")
-    with path.open("rb") as file:
-        if file.read(len(_TRIE_MAGIC)) != _TRIE_MAGIC:
-            raise LanguageError(f"{path} is not the language model of pocketsphinx 5. {_REINSTALL}")
-        order = file.read(1)[0]
-        size, *_ = struct.unpack(f"<{order}I", file.read(4 * order))
-        # A spare integer, then tables for each longer order's probabilities and, but for the last, back-offs.
-        file.seek(4 + (2 * order - 3) * _QUANTIZER_BYTES, 1)
-        unigrams = np.frombuffer(file.read(size * _UNIGRAM.itemsize), _UNIGRAM)
-        file.seek(max(path.stat().st_size - 16 * size, 0))
-        tail = file.read()
-    # The vocabulary ends the file, after its length in bytes, whose top byte is zero.
-    words = tail.decode("latin-1").split("\0")[-size - 1 : -1]
-    logs = np.maximum(unigrams["probability"] * _LOG_UNIT, UNKNOWN_COMMONNESS)
-    return dict(zip(words, logs.tolist(), strict=True))
-
-
-@cache
-def _trigrams() -> Any:
-    from pocketsphinx import NGramModel
-
-    return NGramModel.readfile(str(_model_file("en-us.lm.bin")))
-
-
-def _model_file(name: str) -> Path:
-    # Finding the package does not import it, which would load its native code.
-    spec = importlib.util.find_spec("pocketsphinx")
-    for folder in (spec and spec.submodule_search_locations) or ():
-        if (path := Path(folder, "model", "en-us", name)).is_file():
-            return path
-    raise LanguageError(f"English needs {name} from the pocketsphinx package. {_REINSTALL}")
+    logs = np.maximum(load("logs", "<f4") * LOG_UNIT, UNKNOWN_COMMONNESS)
+    return dict(zip(vocabulary(), logs.tolist(), strict=True))
