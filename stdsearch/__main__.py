@@ -1,3 +1,4 @@
 from stdsearch.cli import main
 
-main()
+if __name__ == "__main__":  # A spawned process may import this again.
+    main()

@@ -1,10 +1,8 @@
 """The connection to Redis, and the Celery app on it."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
-from urllib.parse import urlsplit
 
 import redis
 from celery import Celery
@@ -13,6 +11,7 @@ from redis.backoff import ExponentialBackoff
 from redis.retry import Retry
 
 from stdsearch.errors import StoreError, UnavailableError, UsageError
+from stdsearch.jobs.address import QueueAddress
 
 QUEUE = "stdsearch"
 TASK = "stdsearch.index_batch"
@@ -33,27 +32,25 @@ class Broker:
     """`url` is `redis://[:password@]host:port/db`, or `rediss://` for TLS."""
 
     def __init__(self, url: str) -> None:
-        # A password may also stand in the query, or in an address that lacks its scheme.
-        self.shown = re.sub(r"(?s)^(\w+://)?.*@", r"\1", re.sub(r"(?s)\?\w+=.*", "", url))
+        self.__setstate__(QueueAddress.parse(url))
+        probe = self._address.client(socket_connect_timeout=5, socket_timeout=5, retry=None)
         try:
-            parts = urlsplit(url)
-            if parts.scheme not in ("redis", "rediss") or not parts.hostname or parts.port == 0:
-                raise ValueError
-            int(parts.path.strip("/") or 0)
-            with self.explained():
-                redis.Redis.from_url(url, socket_connect_timeout=5, socket_timeout=5, retry=None).ping()
-        except (ValueError, TypeError):
-            raise UsageError(f"{self.shown} is not a queue address. Write redis://host:port/0.") from None
+            with self.explained(), probe:
+                probe.ping()
+        except (ValueError, TypeError) as error:
+            raise UsageError(f"{self.shown} has an option that cannot be used ({error}).") from None
+
+    def __getstate__(self) -> QueueAddress:
+        """A spawned process gets the address, and makes its own connections."""
+        return self._address
+
+    def __setstate__(self, address: QueueAddress) -> None:
+        self._address, self.shown = address, address.shown
         # About half a minute of retries rides out a restart.
-        self.redis = redis.Redis.from_url(url, socket_timeout=30, retry=Retry(ExponentialBackoff(2, 0.1), 20))
+        self.redis = address.client(socket_timeout=30, retry=Retry(ExponentialBackoff(2, 0.1), 20))
         self.app = Celery("stdsearch", set_as_current=False)
         self.app.conf.update(
-            # Not `broker_url`, which another application's CELERY_BROKER_URL would override.
-            broker_read_url=url,
-            broker_write_url=url,
-            broker_use_ssl={"ssl_cert_reqs": "required"}
-            if parts.scheme == "rediss" and not parts.query
-            else None,
+            **address.celery_settings(),
             broker_connection_max_retries=None,
             broker_connection_retry_on_startup=True,
             task_publish_retry_policy={"max_retries": 20, "interval_step": 0.2, "interval_max": 2},

@@ -131,6 +131,7 @@ class Ledger:
         if int(fields["format"]) > JOB_FORMAT:
             raise self._too_new()
         counts: dict[str, Any] = {name: json.loads(fields.get(name, "0")) for name in _COUNTERS}
+        stall = fields.get("stall") if is_running and waiting else None
         return JobStatus(
             id=self.job,
             store=fields["store"],
@@ -140,7 +141,7 @@ class Ledger:
             totals=Report(**counts),
             failed=failed,
             waiting=waiting,
-            problem=fields.get("problem"),
+            problem=fields.get("problem") or stall or None,
             request=json.loads(fields["request"]),
             kind=self._known(described.get(b"kind")),
         )
@@ -158,9 +159,16 @@ class Ledger:
             commands.hset(self._batches, name, payload)
         self._broker.send(self.job, name, self.kind)
 
-    def resend(self, name: str) -> None:
-        self._redis.srem(self._taken, name)
+    def resend(self, name: str) -> bool:
+        """Returns whether a worker had begun the batch."""
+        was_begun = self._redis.srem(self._taken, name)
         self._broker.send(self.job, name, self.kind)
+        return bool(was_begun)
+
+    def note_stall(self, cause: str | None) -> None:
+        """Why no worker is on the job, or None once one is."""
+        with self._transaction() as commands:
+            commands.hset(self._key, "stall", cause or "")
 
     def held(self) -> int:
         """How many batches living workers are on."""

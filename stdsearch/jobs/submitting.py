@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -25,6 +26,10 @@ _WAITING = {
     JobKind.INDEX: "Waiting for a free `stdsearch worker`.",
     JobKind.TRANSCRIBE: "Waiting for a free `stdsearch worker` that has the audio extra.",
 }
+_DROPPED = (
+    "No worker starts this job's work, though something takes it from the queue. "
+    "Read the workers' logs, and check that they run this version of stdsearch."
+)
 _log = logging.getLogger(__name__)
 
 
@@ -113,6 +118,7 @@ class _Watch:
     def __init__(self, broker: Broker, ledger: Ledger, stop: threading.Event) -> None:
         self._broker, self._ledger, self._stop = broker, ledger, stop
         self._suspects: set[str] = set()
+        self._drops: Counter[str] = Counter()
         self._next_round = time.monotonic() + ledger.lease_seconds / 2
         self._said: str | None = None
 
@@ -120,13 +126,14 @@ class _Watch:
         while True:
             status = self._ledger.status()
             while reports := self._ledger.take_reports():
+                self._drops.clear()
                 yield from reports
             if status.state == "failed":
                 raise StoreError(status.problem)
             if status.waiting and time.monotonic() > self._next_round:
                 self._resend()
-                is_idle = not self._ledger.held() and self._broker.backlog(status.kind)
-                self._say(status.problem or (_WAITING[status.kind] if is_idle else None))
+                self._ledger.note_stall(self._stall(status.kind))
+                self._say(self._ledger.status().problem)
             if not status.waiting or (not until_done and self._has_room(status.waiting)):
                 return
             if self._stop.is_set():
@@ -141,9 +148,16 @@ class _Watch:
         """Only what was abandoned two rounds running: a worker needs a moment to take its lease."""
         abandoned = self._ledger.abandoned()
         for name in abandoned & self._suspects:
-            self._ledger.resend(name)
+            self._drops[name] = 0 if self._ledger.resend(name) else self._drops[name] + 1
         self._suspects = abandoned - self._suspects
         self._next_round = time.monotonic() + self._ledger.lease_seconds / 5
+
+    def _stall(self, kind: JobKind) -> str | None:
+        if self._ledger.held():
+            return None
+        if max(self._drops.values(), default=0) > 1:  # Once may be a worker that was being stopped.
+            return _DROPPED
+        return _WAITING[kind] if self._broker.backlog(kind) else None
 
     def _say(self, message: str | None) -> None:
         if message and message != self._said:

@@ -7,6 +7,10 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from celery import Task as CeleryTask
+from celery import current_app, shared_task
+from celery.signals import worker_process_init
+
 from stdsearch.archive import Archive
 from stdsearch.errors import StdsearchError, UnavailableError, UsageError
 from stdsearch.indexing.batches import Input
@@ -38,24 +42,14 @@ class Worker:
 
     def run(self, processes: int | None = None) -> None:
         """Work until stopped. SIGTERM lets the running batches finish."""
-        from celery.signals import worker_process_init
-
         if self.cluster:
             ClusterAddress.parse(self.cluster)
         Archive.warm_up()  # Before the fork, so that it is done once.
-
-        @self.broker.app.task(name=TASK, shared=False)
-        def index_task(job: str, batch: str) -> None:
-            try:
-                with self.broker.explained():
-                    self.work_on(job, batch)
-            except StdsearchError as error:  # The submitter sends the batch again.
-                _log.warning("%s", error)
-
+        # Where processes are spawned (macOS), the app's settings are all that they inherit.
+        self.broker.app.conf.update(imports=[__name__], stdsearch_worker=self)
         # Celery adds a root handler, which would repeat each line.
         ours = logging.getLogger("stdsearch")
         ours.propagate = not ours.handlers
-        worker_process_init.connect(lambda **_: end_with_parent(), weak=False)
         _log.info("Ready for jobs from %s", self.broker.shown)
         self.broker.app.Worker(
             concurrency=processes,
@@ -130,6 +124,22 @@ class Worker:
         if self.cluster and "://" in address:
             address = ClusterAddress.parse(self.cluster).of(ClusterAddress.parse(address).name)
         return Archive(address, connection=self.connection, create=False)
+
+
+@shared_task(name=TASK, bind=True)
+def _work(task: CeleryTask, job: str, batch: str) -> None:
+    worker: Worker = task.app.conf.stdsearch_worker
+    try:
+        with worker.broker.explained():
+            worker.work_on(job, batch)
+    except StdsearchError as error:  # The submitter sends the batch again.
+        _log.warning("%s", error)
+
+
+@worker_process_init.connect
+def _begin_process(**_: object) -> None:
+    if "stdsearch_worker" in current_app.conf:  # Not in another application's workers.
+        end_with_parent()
 
 
 def _set_task_aside(task: Task, cause: str) -> Report:

@@ -53,6 +53,15 @@ def write(path, *channels, rate=48_000, codec=None, delay=0, pace=1, video=False
     return path
 
 
+def test_tag_that_is_not_utf8_does_not_fail_the_file(tmp_path):
+    path = write(tmp_path / "tagged.wav", beep())
+    clean = path.read_bytes()
+    assert b"Lavf" in clean
+    expected = heard(path)
+    path.write_bytes(clean.replace(b"Lavf", b"\xe9\xff\x83\x65", 1))
+    np.testing.assert_array_equal(heard(path), expected)
+
+
 class Unseekable(io.BytesIO):
     def seekable(self):
         return False
