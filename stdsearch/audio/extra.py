@@ -20,6 +20,6 @@ def require_pocketsphinx() -> None:
     """The audio extra leaves it out on the Pythons for which it has no wheel."""
     if not find_spec("pocketsphinx"):
         raise StdsearchError(
-            "This recogniser needs pocketsphinx. The audio extra brings it where it has a wheel, as on Python 3.13. "
-            "Elsewhere, install a C compiler and then: pip install pocketsphinx"
+            "This recogniser needs pocketsphinx, which the audio extra brings only where it has a wheel, "
+            "as on Python 3.13. With a C compiler: pip install pocketsphinx"
         )

@@ -1,6 +1,7 @@
 """The shipped English data, with pocketsphinx, which it comes from, as the oracle."""
 
 import random
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from stdsearch.phonetics.english.trigrams import LOG_UNIT, general_english, voca
 FOLDER = Path(get_model_path("en-us"))
 
 
+@pytest.mark.skipif(version("pocketsphinx") != "5.1.1", reason="other releases have other words")
 def test_dictionary_is_that_of_pocketsphinx():
     original = (FOLDER / "cmudict-en-us.dict").read_bytes()
     assert shipped.load_text("dictionary").splitlines() == original.splitlines()

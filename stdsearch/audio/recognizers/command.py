@@ -39,6 +39,8 @@ class Command:
     """`[language=CODE] [kind=KIND] [timeout=SECONDS] PROGRAM ARGS`, run once for each passage."""
 
     def __init__(self, argument: str) -> None:
+        if not hasattr(os, "killpg"):
+            raise UsageError("command: recognisers need Linux or macOS. On Windows, run stdsearch in WSL.")
         try:
             self._arguments = shlex.split(argument)
         except ValueError as error:
