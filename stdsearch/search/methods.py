@@ -14,6 +14,7 @@ from stdsearch.phonetics import language_for
 from stdsearch.phonetics.acoustic import acoustic_edits
 from stdsearch.query.spoken import Query
 from stdsearch.rerank.reranker import Reranker
+from stdsearch.rerank.rulings import Rulings
 from stdsearch.rerank.survey import Survey
 from stdsearch.search.detector import Detector, Judge, Unsurveyed
 from stdsearch.search.options import Method, Options
@@ -67,8 +68,10 @@ class RerankedDetector:
     def judge_among(self, first: Places) -> Judge:
         reranker = self.model.reranker
         if not first.query.variants:
-            return reranker.judge_unspoken
-        return partial(reranker.judge, survey=Survey.of(first, self.model.costs), segments=self.segments)
+            return Rulings(reranker.judge_unspoken, reranker.threshold, None)
+        survey = Survey.of(first, self.model.costs)
+        judge = partial(reranker.judge, survey=survey, segments=self.segments)
+        return Rulings(judge, reranker.threshold, survey)
 
 
 def detector_for(options: Options, model: Scoring, segments: int) -> Detector:

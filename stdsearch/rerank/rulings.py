@@ -1,0 +1,149 @@
+"""Settles what needs no classifier: the term in another notation, its very sound, and other words.
+
+The rules read each recogniser's own words at a place. The language says how they relate to the term.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from stdsearch.matching.verification import Places
+from stdsearch.network.encoding import open_segment
+from stdsearch.network.hypothesis import WORD_START
+from stdsearch.network.votes import cell_votes
+from stdsearch.phonetics.language import PHONEME_MASK, Heard, Language, Relation
+from stdsearch.phonetics.spelling import spelling_tokens
+from stdsearch.query.spoken import Query
+from stdsearch.rerank.fits import Variants, fit_rows, words_over
+from stdsearch.rerank.survey import Survey
+from stdsearch.support.arrays import Bytes, Flags, Floats, Ints
+from stdsearch.support.compiled import kernel
+
+_CONTEXT = 4  # tokens
+_UNANIMOUS = 0.99  # Stored votes are rounded.
+_DISPUTED = 0.99
+_RULED_OUT = 0.01
+_POSSIBLE = (0.5, 0.9)  # Of the threshold.
+_DROWNING = -3.7  # log10 probability: "right" and "week" are above it, "gap" and "Jeff" below.
+_UNIT_EDITS = 1 - np.eye(PHONEME_MASK + 1)
+
+
+class _Rows(NamedTuple):
+    """For P places and R rows, all (P, R): the words that reach into the place, and their vote."""
+
+    first_words: Ints
+    stop_words: Ints
+    votes: Floats
+    is_best_path: Flags
+
+
+@dataclass(frozen=True, slots=True)
+class Rulings:
+    """A judge that overrules another, whose matches begin at `threshold`.
+
+    A term without a pronunciation has no `survey`, and is found only where it is written.
+    """
+
+    judge: Callable[[Places], tuple[Floats, Flags]]
+    threshold: float
+    survey: Survey | None
+
+    def __call__(self, places: Places) -> tuple[Floats, Flags]:
+        scores, is_match = self.judge(places)
+        chosen = self.survey.shortlist(places) if self.survey else np.ones(len(places), bool)
+        if chosen.any():
+            scores[chosen], is_match[chosen] = self._rule(
+                places.only(chosen), scores[chosen], is_match[chosen]
+            )
+        return scores, is_match
+
+    def _rule(self, places: Places, scores: Floats, is_match: Flags) -> tuple[Floats, Flags]:
+        table = places.table
+        layout = places.batch.layout[table["segment"]]
+        rows = _Rows(*_rows_over(places.batch.data, layout, table["first"].copy(), table["stop"].copy()))
+        same, other = _relations(places, rows)
+        speaks = rows.is_best_path & (rows.votes > 0)
+        is_same, is_disputed = (same & speaks).any(axis=1), (other & speaks).any(axis=1)
+        is_miswritten = places.is_written & other[np.arange(len(places)), table["row"]]
+        is_unwritten = ~is_same & ~places.is_written
+        is_alike, is_drowned = _homophones(places, speaks & ~other & is_unwritten[:, None])
+        is_outvoted = is_disputed & (2 * (other & speaks).sum(axis=1) >= speaks.sum(axis=1))
+        is_other = (is_miswritten & ~is_same) | (is_outvoted & is_unwritten & ~is_alike)
+
+        scores = np.where(is_same | is_alike, scores.clip(self.threshold), scores)
+        scores[is_drowned] = scores[is_drowned].clip(*np.multiply(_POSSIBLE, self.threshold))
+        scores[is_disputed] = scores[is_disputed].clip(max=_DISPUTED)
+        scores[is_same & ((rows.votes * same).sum(axis=1) >= _UNANIMOUS)] = 1
+        scores[is_other] = _RULED_OUT * (1 - table["cost"][is_other]).clip(0, 1)
+        return scores, (is_match | is_same | is_alike) & ~is_drowned & ~is_other
+
+
+def _relations(places: Places, rows: _Rows) -> tuple[Flags, Flags]:
+    """Both (P, R): where a row says the same as the term, and where it says something else."""
+    text, relation, words_of = places.query.text, places.query.language.relation, places.batch.words_of
+    asked = np.nonzero(rows.votes > 0)
+    runs = [places.table["segment"][asked[0]], asked[1], rows.first_words[asked], rows.stop_words[asked]]
+    known: dict[Heard, Relation] = {}
+    found = []
+    for segment, row, first, stop in zip(*(column.tolist() for column in runs), strict=True):
+        words = words_of(segment)[row]
+        before, after = words[max(first - _CONTEXT, 0) : first], words[stop : stop + _CONTEXT]
+        heard = Heard(tuple(before), tuple(words[first:stop]), tuple(after))
+        found.append(known.get(heard) or known.setdefault(heard, relation(text, heard)))
+    same, other = np.zeros((2, *rows.votes.shape), bool)
+    same[asked] = [it is Relation.SAME for it in found]
+    other[asked] = [it is Relation.OTHER for it in found]
+    return same, other
+
+
+def _homophones(places: Places, eligible: Flags) -> tuple[Flags, Flags]:
+    """Where whole words of an `eligible` (P, R) row sound like the term, and where all are too common."""
+    query = places.query
+    is_alike, is_common = np.zeros((2, len(places)), bool)
+    chosen = np.count_nonzero(eligible, axis=1) > 0
+    if not (query.variants and chosen.any()):
+        return is_alike, is_common
+    fits = fit_rows(places.only(chosen), Variants.of(query), _UNIT_EDITS)
+    is_identical = (fits.costs == 0) & (fits.variants < _sure_variants(query))
+    is_identical &= eligible[chosen, : is_identical.shape[1]]
+    indices = np.flatnonzero(chosen)
+    for index, row in zip(*np.nonzero(is_identical), strict=True):
+        words = places.batch.words_of(places.table["segment"][indices[index]])[row]
+        run = tuple(words[fits.first_words[index, row] : fits.stop_words[index, row]])
+        drowns = not query.is_taught and _is_common(run, query.language)
+        (is_common if drowns else is_alike)[indices[index]] = True
+    return is_alike, is_common & ~is_alike
+
+
+def _sure_variants(query: Query) -> int:
+    """The later pronunciations of a word that the dictionary lacks are mere guesses."""
+    return len(query.variants) if all(map(query.language.knows, query.text.split())) else 1
+
+
+@lru_cache(maxsize=1 << 12)
+def _is_common(run: tuple[str, ...], language: Language) -> bool:
+    text = language.separator.join(run).lower()
+    words = [word.strip('.,;:!?"') for word in text.split()] if language.separator else list(run)
+    return -language.surprise([word for word in words if spelling_tokens(word)]) > _DROWNING
+
+
+@kernel
+def _rows_over(data: Bytes, layout: Ints, firsts: Ints, stops: Ints) -> tuple[Ints, Ints, Floats, Flags]:
+    shape = (len(layout), layout[:, 1].max())
+    first_words, stop_words = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+    least, is_best_path = np.zeros(shape), np.zeros(shape, np.bool_)
+    for index in range(len(layout)):
+        ranks, weights, cells, shares, _ = open_segment(data, layout[index])
+        votes = cell_votes(ranks, weights, cells, shares)
+        for row in range(len(ranks)):
+            earlier, bins = words_over(cells[row], firsts[index], stops[index])
+            first_words[index, row] = stop_words[index, row] = earlier
+            is_best_path[index, row] = ranks[row] == 0
+            for bin_ in bins:
+                stop_words[index, row] += cells[row, bin_] >= WORD_START
+                if votes[row, bin_] and not 0 < least[index, row] < votes[row, bin_]:
+                    least[index, row] = votes[row, bin_]
+    return first_words, stop_words, least, is_best_path
