@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from stdsearch.stores.cluster.client import Cluster
 
 Json = dict[str, Any]
+_CONTAINERS = {"object", "nested", "flat_object"}
 _SECONDS_PER_LETTER = 0.07  # For a document with a start and no end.
 
 
@@ -56,17 +57,22 @@ class IndexSource:
         from stdsearch.stores.cluster.client import Cluster
 
         address = ClusterAddress.parse(self.url)
-        with (
-            closing(Cluster(address.url, connection or Connection.from_environment())) as cluster,
-            closing(cluster.scroll(address.name, self._request(cluster, address))) as pages,
-        ):
-            for recording, documents in self._recordings(chain.from_iterable(map(_encodable, pages))):
-                if only is not None and recording not in only:
-                    continue
-                try:
-                    yield self._input(address, recording, documents)
-                except ValueError as error:
-                    yield Report(inputs=1, failures=(Failure(recording, f"{address.shown}, {error}"),))
+        with closing(Cluster(address.url, connection or Connection.from_environment())) as cluster:
+            known = self._known_fields(cluster, address)
+            with closing(cluster.scroll(address.name, self._request(address, known))) as pages:
+                documents = chain.from_iterable(map(_encodable, pages))
+                yield from self._inputs(address, (self._resolved(it, known) for it in documents), only)
+
+    def _inputs(
+        self, address: ClusterAddress, found: Iterator[Json], only: Collection[str] | None
+    ) -> Iterator[Input | Report]:
+        for recording, documents in self._recordings(found):
+            if only is not None and recording not in only:
+                continue
+            try:
+                yield self._input(address, recording, documents)
+            except ValueError as error:
+                yield Report(inputs=1, failures=(Failure(recording, f"{address.shown}, {error}"),))
 
     @property
     def recognizer(self) -> str:
@@ -78,7 +84,12 @@ class IndexSource:
         """A kept field called "date" is the recording's date too, so filters must be able to read it."""
         return self.date or ("date" if "date" in self.keep else None)
 
-    def _request(self, cluster: "Cluster", address: ClusterAddress) -> Json:
+    @property
+    def _named(self) -> list[str]:
+        fields = (self.text, self.id, self.start, self.end, self.speaker, self.date, *self.keep)
+        return [name for name in fields if name]
+
+    def _known_fields(self, cluster: "Cluster", address: ClusterAddress) -> Json:
         """Also checks that the fields exist, since a misspelled one would index nothing in silence."""
         from stdsearch.stores.cluster.refusals import MissingError
 
@@ -86,27 +97,46 @@ class IndexSource:
             known = cluster.request("GET", f"/{address.name}/_field_caps", fields="*")["fields"]
         except MissingError:
             raise StoreError(f"There is no index at {address.shown}. Check its name.") from None
-        fields = (self.text, self.id, self.start, self.end, self.speaker, self.date, *self.keep)
-        named = [name for name in fields if name]
-        if missing := [name for name in named if name not in known]:
+        if missing := [name for name in self._named if name not in known]:
+            cluster.search(address.name, {"size": 0})  # An index whose shards are away shows no fields.
             offered = sorted(name for name in known if name[0] != "_" and not name.endswith(".keyword"))
             raise UsageError(
                 f'{address.shown} has no field "{missing[0]}". It has: {", ".join(offered[:30]) or "none"}.'
             )
-        request = {
-            "_source": [name.removesuffix(".keyword") for name in named],
-            "sort": [self._sort_field(address, known)],
+        return known
+
+    def _request(self, address: ClusterAddress, known: Json) -> Json:
+        order = self._sort_field(address, known)
+        request: Json = {
+            "_source": [_origin(name, known) for name in self._named],
+            "sort": [order],
             "size": 200,
         }
-        if known.get(self._date_field, {}).keys() & {"date", "date_nanos"}:
+        # For what `_source` has under another name, or not at all.
+        others = [name for name in self._named if name[0] != "_" and name not in (order, self._date_field)]
+        request["fields"] = sorted({name for name in others if not known[name].keys() & _CONTAINERS})
+        request["docvalue_fields"] = [order] if order == self.id else []
+        if known.get(self._date_field or "", {}).keys() & {"date", "date_nanos"}:
             # Only the cluster knows the format that its mapping gives these dates.
-            request["fields"] = [{"field": self._date_field, "format": "strict_date_optional_time"}]
+            request["fields"].append({"field": self._date_field, "format": "strict_date_optional_time"})
         return request
+
+    def _resolved(self, document: Json, known: Json) -> Json:
+        """The document with `values`: those of the named fields, as written if `_source` has them."""
+        values = {}
+        for name in self._named:
+            values[name] = _below(document.get("_source"), _origin(name, known))
+            if values[name] is None and (found := document.get("fields", {}).get(name)):
+                values[name] = found[0] if len(found) == 1 else found
+        return document | {"values": values}
 
     def _sort_field(self, address: ClusterAddress, known: Json) -> str:
         if self.id in (None, "_id"):
             return "_doc"
-        for name in (f"{self.id}.keyword", str(self.id)):
+        below = [
+            name for name in sorted(known) if _origin(name, known) == self.id and "keyword" in known[name]
+        ]
+        for name in (f"{self.id}.keyword", str(self.id), *below):
             if name in known and all(kind["aggregatable"] for kind in known[name].values()):
                 return name
         raise UsageError(
@@ -204,8 +234,14 @@ def _encodable(documents: list[Json]) -> list[Json]:
     return json.loads(json.dumps(documents, ensure_ascii=False).encode(errors="replace"))
 
 
+def _origin(name: str, known: Json) -> str:
+    """Where in `_source` a field comes from: a multi-field, whatever it is called, from its parent."""
+    parent = name.rpartition(".")[0]
+    return parent if parent in known and not known[parent].keys() & _CONTAINERS else name
+
+
 def _value(document: Json, name: str | None) -> Any:
-    return _below(document.get("_source"), name.removesuffix(".keyword")) if name else None
+    return document["values"].get(name)
 
 
 def _below(value: Any, path: str) -> Any:

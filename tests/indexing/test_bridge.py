@@ -107,6 +107,23 @@ def test_each_document_is_a_recording_unless_an_id_is_named(fill, archive):
     assert places(archive.search("Liechtenstein", where={"team": "sales"})) == [("one", None)]
 
 
+@pytest.mark.parametrize("field", ["call.raw", "call", "same", "copy"])
+def test_id_may_be_a_multi_field_an_alias_or_a_copy(fill, archive, field):
+    url = fill(
+        {"one": turn("c1", 0, UNRELATED), "two": turn("c1", 60, CORRECT, "caller")},
+        call={"type": "text", "fields": {"raw": {"type": "keyword"}}, "copy_to": "copy"},
+        copy={"type": "keyword"},
+        same={"type": "alias", "path": "copy"},
+        who={"type": "text", "fields": {"exact": {"type": "keyword"}}},
+        offset={"type": "alias", "path": "at"},
+        at={"type": "long"},
+    )
+    archive.index(
+        IndexSource(url, "said.text", id=field, start="offset", time_unit=0.001, speaker="who.exact")
+    )
+    assert [(entry.id, entry.speakers) for entry in archive.recordings()] == [("c1", ["agent", "caller"])]
+
+
 def test_bad_documents_are_named_and_the_rest_indexed(fill, archive):
     documents = {
         "good": turn("a", 0, f"{CORRECT} \ud83d"),
