@@ -23,7 +23,16 @@ settings.load_profile("repeatable")
 
 AnyServer = TypeVar("AnyServer", bound=Server)
 
-SERVER_FIXTURES = {"opensearch2", "opensearch3", "redis_server", "node", "broker", "browser"}
+SERVER_FIXTURES = {
+    "opensearch2",
+    "opensearch3",
+    "redis_server",
+    "node",
+    "broker",
+    "browser",
+    "secured",
+    "nodes",
+}
 SLOW_FIXTURES = {"shared", "tiny_model", "tiny"}
 
 

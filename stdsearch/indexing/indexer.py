@@ -27,6 +27,7 @@ from stdsearch.transcript import Recording, Transcript, Word
 
 MAX_RECOGNIZERS = 10
 MAX_NAME_LENGTH = 1000
+MAX_LABEL_LENGTH = 8000  # A keyword in Lucene holds 32,766 bytes.
 _ATTEMPTS = 30
 _SEGMENTS_PER_WRITE = 5000
 
@@ -152,7 +153,8 @@ def _prepare(
     ):
         return None, Report(unchanged=1, warnings=tuple(warnings))
     try:
-        _check_limits(recording)
+        if not (change.copy and change.copy.overwrites):  # A rebuild keeps whatever the store holds.
+            _check_limits(recording)
         select = (lambda code: change.selectors.get(code) or selector_for(code)) if compact else None
         update = build_update(recording, origins, lexicon, stored, change.copy, select)
     except (InputError, LanguageError) as error:
@@ -183,6 +185,14 @@ def _check_limits(recording: Recording) -> None:
         raise InputError(recording.id, f"a recording can have at most {MAX_RECOGNIZERS} recognisers")
     if len(recording.id) > MAX_NAME_LENGTH:
         raise InputError(recording.id, f"a recording's id can have at most {MAX_NAME_LENGTH} characters")
+    for transcript in recording.transcripts:
+        speakers = {word.speaker for word in transcript.words}
+        names = {"speaker": speakers, "channel": [transcript.channel], "recogniser": [transcript.recognizer]}
+        for kind, given in names.items():
+            if any(len(name or "") > MAX_LABEL_LENGTH for name in given):
+                raise InputError(
+                    recording.id, f"a {kind}'s name can have at most {MAX_LABEL_LENGTH} characters"
+                )
 
 
 def _count_arcs(segments: Sequence[Segment]) -> int:

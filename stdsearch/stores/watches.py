@@ -95,8 +95,11 @@ class Watches(Protocol):
     def lists(self) -> list[Watchlist]:
         """In order of name."""
 
-    def save(self, watchlist: Watchlist) -> None:
-        """Takes the place of the list of that name, whose detections go with the next `record`."""
+    def save(self, watchlist: Watchlist, *, replaces: str | None = None) -> bool:
+        """Takes the place of the list of that name, whose detections go with the next `record`.
+
+        With `replaces`, only while that is the stored list's version. Says whether it was saved.
+        """
 
     def remove(self, name: str) -> None:
         """The list and its detections."""

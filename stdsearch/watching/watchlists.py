@@ -60,10 +60,14 @@ class Watchlists:
         _check(watchlist)
         return self.run(watchlist)
 
-    def run(self, watchlist: Watchlist) -> int:
-        """Save a list from this store or another, and find its detections anew."""
+    def run(self, watchlist: Watchlist, *, replaces: str | None = None) -> int:
+        """Save a list from this store or another, and find its detections anew.
+
+        With `replaces`, a stored list that no longer has that version is left to whoever changed it.
+        """
         store, watchlist = self._store, replace(watchlist, version=new_revision())
-        store.watches.save(watchlist)
+        if not store.watches.save(watchlist, replaces=replaces):
+            return self.counts().get(watchlist.name, 0)
         store.publish()
         editions = {entry.id: entry.edition for entry in store.catalog(Filters())}
         hits: defaultdict[str, list[Hit]] = defaultdict(list)
@@ -79,7 +83,7 @@ class Watchlists:
     def run_all(self) -> None:
         """After a change to what searches find."""
         for watchlist in self:
-            self.run(watchlist)
+            self.run(watchlist, replaces=watchlist.version)
 
     def copy_from(self, other: "Watchlists") -> list[str]:
         """Run another store's lists here. Returns the names that different lists already have."""

@@ -2,19 +2,25 @@
 
 import re
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
+from functools import partial
+from urllib.parse import urlsplit
 from uuid import uuid4
 
 import pytest
 from opensearchpy import OpenSearch
 
-from stdsearch import Archive
+from stdsearch import Archive, Connection
 from stdsearch.errors import StoreError, UnavailableError
 from stdsearch.indexing.local import LocalCores
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.spoken import Query
 from stdsearch.stores.cluster import drafts, queries, writing
+from stdsearch.stores.cluster.client import Cluster
+from stdsearch.stores.cluster.indices import create_generation
 from stdsearch.stores.cluster.tokens import CLOSEST, FARTHEST, query_tokens
+from stdsearch.stores.cluster.watches import ClusterWatches
 from stdsearch.stores.settings import FORMAT_VERSION
 from stdsearch.transcript import Term
 from tests.samples import CORRECT, UNRELATED, places, write_words
@@ -46,7 +52,7 @@ def short_grace(monkeypatch):
     monkeypatch.setattr(drafts, "_GRACE_SECONDS", 0.01)
 
 
-def interrupt(*_):
+def interrupt(*_, **__):
     raise KeyboardInterrupt
 
 
@@ -238,6 +244,55 @@ def test_write_block_of_another_is_neither_blamed_on_a_rebuild_nor_lifted(
         with pytest.raises(StoreError, match=r"index\.blocks\.write.*disk") as caught:
             write()
         assert "reindex" not in str(caught.value)
+
+
+@pytest.mark.parametrize(("step", "left"), [("_retire", ["a", "b"]), ("segment_deletions", ["b"])])
+def test_killed_delete_leaves_a_recording_with_its_detections_or_neither(
+    archive, client, name, tmp_path, monkeypatch, step, left
+):
+    archive.index(
+        [write_words(tmp_path / f"{it}.jsonl", CORRECT) for it in "ab"], metadata={"a": {"team": "x"}}
+    )
+    archive.watchlists.save("places", "Liechtenstein")
+    with monkeypatch.context() as fault, pytest.raises(KeyboardInterrupt):
+        fault.setattr(writing, step, interrupt)
+        archive.delete(where={"team": "x"})
+    assert sorted(archive.entries("ab")) == sorted(hit.recording for hit in archive.watchlists.hits()) == left
+    assert archive.watchlists.counts() == {"places": len(left)}
+    archive.delete(where={"team": "x"})
+    assert client.count(index=f"{name}.stdsearch-detections")["count"] == 1
+    assert archive.store.watches.pending(None) == []
+
+
+def test_killed_removal_leaves_no_list_without_its_detections(archive, client, name, tmp_path, monkeypatch):
+    archive.index(write_words(tmp_path / "a.jsonl", CORRECT))
+    archive.watchlists.save("places", "Liechtenstein")
+    with monkeypatch.context() as fault, pytest.raises(KeyboardInterrupt):
+        fault.setattr(archive.store.watches, "record", interrupt)
+        archive.watchlists.remove("places")
+    assert [*archive.watchlists] == [*archive.watchlists.hits()] == []
+    archive.watchlists.save("other", "Andorra")
+    assert client.count(index=f"{name}.stdsearch-detections")["count"] == 0
+
+
+def test_cluster_that_balances_three_zones_gets_a_copy_for_each(client, store_address, name):
+    prefix = "cluster.routing.allocation.awareness"
+    zones = {
+        f"{prefix}.attributes": "zone",
+        f"{prefix}.force.zone.values": "a,b,c",
+        f"{prefix}.balance": True,
+    }
+    client.cluster.put_settings(body={"transient": zones})
+    # This node is in no zone, so no shard can start, and creating an index would wait for one.
+    try:
+        with closing(Cluster(urlsplit(store_address), Connection())) as cluster:
+            cluster.request = partial(cluster.request, wait_for_active_shards="0")
+            create_generation(cluster, name, Lexicon(), {}, f"{name}-alias")
+            ClusterWatches(cluster, name, {}, dict)._create(f"{name}-lists", "watchlists.json")
+    finally:
+        client.cluster.put_settings(body={"transient": dict.fromkeys(zones)})
+    made = client.indices.get_settings(index=f"{name}*").values()
+    assert [index["settings"]["index"]["auto_expand_replicas"] for index in made] == ["0-2", "0-2"]
 
 
 def test_full_disk_is_named(archive, client, name, tmp_path):

@@ -24,6 +24,7 @@ _BULK_BYTES = 5 << 20  # Small AWS nodes refuse 10 MiB.
 _BULK_REPLY = "items.*.status,items.*.error,items.*._seq_no,items.*._primary_term"
 _to_json = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
 _KEEP_ALIVE = "2m"  # Between two requests of a search.
+_LOST = re.compile("search_context_missing|no node found for id")
 _PROMPT_SECONDS = 5.0  # For a request that searches nothing, unless it is part of a write.
 HOLD_SUFFIX = "-held"  # Of the alias that marks an index's write block as a rebuild's own.
 _log = logging.getLogger(__name__)
@@ -153,10 +154,13 @@ class Cluster:
 
     def write_block(self, index: str) -> Literal["ours", "theirs"] | None:
         """A block is ours from just before a rebuild sets it until just after that lifts it."""
-        ((name, state),) = self.request("GET", f"/{index}").items()
+        ((name, state),) = self.request("GET", f"/{index}/_alias").items()
         if name + HOLD_SUFFIX in state["aliases"]:
             return "ours"
-        return "theirs" if state["settings"]["index"].get("blocks", {}).get("write") == "true" else None
+        return "theirs" if self.index_settings(name).get("blocks", {}).get("write") == "true" else None
+
+    def index_settings(self, index: str) -> Json:
+        return self.request("GET", f"/{index}/_settings")[index]["settings"]["index"]
 
     def close(self) -> None:
         self._client.close()
@@ -219,7 +223,7 @@ class PointInTime:
         lines = "".join(f"{_to_json(header)}\n{_to_json(body | {'pit': own})}\n" for body in bodies)
         replies = self.cluster.request("POST", "/_msearch", lines.encode(), patience=0)["responses"]
         for reply in replies:
-            if reply["status"] == 404 or "search_context_missing" in str(reply.get("error")):
+            if reply["status"] == 404 or _LOST.search(str(reply.get("error"))):
                 raise UnavailableError(f"OpenSearch at {self.cluster.name} lost a search midway. Try again.")
             if "error" in reply:
                 raise explain(self.cluster.name, reply["status"], reply["error"])

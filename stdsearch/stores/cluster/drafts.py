@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from stdsearch.errors import StoreError
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.stores.address import ClusterAddress
-from stdsearch.stores.cluster.client import HOLD_SUFFIX, Cluster, Json
+from stdsearch.stores.cluster.client import HOLD_SUFFIX, Cluster
 from stdsearch.stores.cluster.indices import (
     create_generation,
     draft_alias,
@@ -38,14 +38,14 @@ def begin(cluster: Cluster, address: ClusterAddress, generation: str, lexicon: L
     _refuse_if_blocked(cluster, generation)
     _lift_hold(cluster, generation)
     drop_previous(cluster, generation)
-    current = _index_settings(cluster, generation)
+    current = cluster.index_settings(generation)
     options = {"number_of_shards": int(current["number_of_shards"])}
     if current.get("auto_expand_replicas", "false") == "false":
         options["number_of_replicas"] = int(current["number_of_replicas"])
     options |= address.options
     with suppress(MissingError):
         has_lexicon = first_settings(cluster, draft, draft).lexicon.to_json() == lexicon.to_json()
-        made_with = _index_settings(cluster, draft)
+        made_with = cluster.index_settings(draft)
         if not has_lexicon or any(int(made_with[name]) != value for name, value in options.items()):
             cluster.request("DELETE", f"/{draft}")
     with suppress(ExistsError):
@@ -61,7 +61,7 @@ def switching(cluster: Cluster, name: str, generation: str) -> Iterator[None]:
         _mark_hold(cluster, generation, "add")
         cluster.request("PUT", f"/{generation}/_block/write")  # This form waits for writes under way.
         yield
-        if _index_settings(cluster, generation).get("blocks", {}).get("write") != "true":
+        if cluster.index_settings(generation).get("blocks", {}).get("write") != "true":
             raise StoreError("Another reindex began meanwhile, so this one left the store as it was.")
         moves = [
             {
@@ -102,10 +102,6 @@ def drop_previous(cluster: Cluster, generation: str) -> None:
 def _open_searches(cluster: Cluster, index: str) -> int:
     totals = cluster.request("GET", f"/{index}/_stats/search")["_all"]["total"]
     return totals.get("search", {}).get("open_contexts", 0)
-
-
-def _index_settings(cluster: Cluster, index: str) -> Json:
-    return cluster.request("GET", f"/{index}/_settings")[index]["settings"]["index"]
 
 
 def _refuse_if_blocked(cluster: Cluster, index: str) -> None:

@@ -6,6 +6,7 @@ A draft is filled through an alias that goes when it takes over, so a late copy 
 """
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +39,19 @@ def create_generation(
         del body["settings"]["index"]["auto_expand_replicas"]
     body["mappings"]["_meta"] = meta(lexicon)
     body["aliases"] = {write_alias(generation): {}, alias: {}}
-    cluster.request("PUT", f"/{generation}", body)
+    create_index(cluster, generation, body)
+
+
+def create_index(cluster: Cluster, name: str, body: Json) -> None:
+    """A cluster that balances zones wants a copy in each, and says how many there are when it refuses."""
+    try:
+        cluster.request("PUT", f"/{name}", body)
+    except StoreError as error:
+        zones = re.search(r"awareness attributes \[(\d+)\]", str(error))
+        if not zones or "number_of_replicas" in body["settings"]["index"]:
+            raise
+        body["settings"]["index"]["auto_expand_replicas"] = f"0-{int(zones[1]) - 1}"
+        cluster.request("PUT", f"/{name}", body)
 
 
 def meta(lexicon: Lexicon) -> Json:

@@ -91,16 +91,15 @@ class ClusterStore:
 
     @patiently()
     def delete(self, recordings: Collection[str]) -> int:
-        # Detections first: once a recording is gone, no filter would lead a second attempt to them.
-        self._watches.forget(recordings)
-        try:
-            removed = Writer(self._cluster, self._generation()).delete(recordings)
-        except MissingError:  # The store was rebuilt meanwhile.
-            removed = Writer(self._cluster, self._generation()).delete(recordings)
-        self._watches.record([], recordings=recordings)  # Any that were written in between.
-        return removed
+        with self._watches.forgetting(recordings):
+            try:
+                return Writer(self._cluster, self._generation()).delete(recordings)
+            except MissingError:  # The store was rebuilt meanwhile.
+                return Writer(self._cluster, self._generation()).delete(recordings)
 
+    @patiently()
     def purge(self, *, rewrite: bool = False) -> None:
+        self._watches.purge()
         drafts.drop_previous(self._cluster, self._generation())
 
     @patiently()

@@ -2,16 +2,19 @@
 
 A finding is written only after its edition and its list's version are live, and neither ever comes back.
 So a document that was seen first, and then proved not to match them, can be deleted without a lock.
+A recording or a list is deleted before its detections, and reads pass over those that a killed process left.
 """
 
 import json
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 
 from stdsearch.query.filters import metadata_labels
 from stdsearch.stores.cluster.client import Action, Cluster, Json
-from stdsearch.stores.cluster.indices import shipped_mapping
+from stdsearch.stores.cluster.documents import version_in
+from stdsearch.stores.cluster.indices import create_index, shipped_mapping
+from stdsearch.stores.cluster.queries import any_of
 from stdsearch.stores.cluster.refusals import ExistsError, MissingError
 from stdsearch.stores.protocol import Entry
 from stdsearch.stores.watches import DETECTION_FIELDS, Detection, Finding, Pending, Watchlist
@@ -41,16 +44,22 @@ class ClusterWatches:
         found = (Watchlist.from_json(source["definition"]) for source in self._notes("list"))
         return sorted(found, key=lambda watchlist: watchlist.name)
 
-    def save(self, watchlist: Watchlist) -> None:
-        self._create(self._detections, "detections.json")
-        self._create(self._lists, "watchlists.json")
+    def save(self, watchlist: Watchlist, *, replaces: str | None = None) -> bool:
+        target = {"_id": f"list-{watchlist.name}"}
+        if replaces is None:
+            self._create(self._detections, "detections.json")
+            self._create(self._lists, "watchlists.json")
+        else:
+            (old,) = self._cluster.get_many(self._lists, [target])
+            if not old["found"] or Watchlist.from_json(old["_source"]["definition"]).version != replaces:
+                return False
+            target |= version_in(old)
         document = {"kind": "list", "definition": watchlist.to_json()}
-        self._write(self._lists, [Action("index", {"_id": f"list-{watchlist.name}"}, document)])
+        (result,) = self._write(self._lists, [Action("index", target, document)])
+        return result["status"] != 409
 
     def remove(self, name: str) -> None:
         with suppress(MissingError):
-            # First, so that a removal that is cut short can be repeated.
-            self._drop({"term": {"list": name}})
             self._write(self._lists, _deletions([f"list-{name}"]))
             self.record([], name=name)
 
@@ -58,23 +67,41 @@ class ClusterWatches:
         self, findings: Sequence[Finding], *, recordings: Collection[str] = (), name: str | None = None
     ) -> None:
         scope = _of(recordings) if name is None else {"term": {"list": name}}
-        self._sweep(scope)  # Before, so that old and new never show together.
+        self._sweep(
+            {"bool": {"should": [scope, _not(self._listed())]}}
+        )  # Before, so that old and new never show together.
         if findings:
             self._write(self._detections, [Action("index", {"_id": it.id}, _document(it)) for it in findings])
             self._sweep(scope)  # And after, in case these were overtaken meanwhile.
 
-    def forget(self, recordings: Collection[str]) -> None:
-        """Remove all that names these recordings."""
-        self._drop(_of(recordings))
-        self.unmark(self.pending(recordings))
+    @contextmanager
+    def forgetting(self, recordings: Collection[str]) -> Iterator[None]:
+        """Around their deletion. The marks lead whoever comes next to what is left, if this dies."""
+        if self.lists():
+            entries = self._entries(recordings).values()
+            self.mark([Pending(entry.id, f"without-{entry.revision}", entry.edition) for entry in entries])
+        marks = self.pending(recordings)
+        yield
+        self.record([], recordings=recordings)
+        self.unmark(marks)
+
+    def purge(self) -> None:
+        """Finish the deletions that were killed."""
+        marks = self._marks_of_deleted()
+        self.record([], recordings={mark.recording for mark in marks})
+        self.unmark(marks)
 
     def detections(self, name: str | None) -> Generator[Detection, None, None]:
-        query = {"match_all": {}} if name is None else {"term": {"list": name}}
+        query = self._live() if name is None else self._live({"term": {"list": name}})
         for page in self._pages(query, True, [{"timestamp": "desc"}, "id"]):
             yield from (Detection(*(hit["_source"][field] for field in DETECTION_FIELDS)) for hit in page)
 
     def counts(self) -> dict[str, int]:
-        body = {"size": 0, "aggs": {"lists": {"terms": {"field": "list", "size": MOST_LISTS}}}}
+        body = {
+            "query": self._live(),
+            "size": 0,
+            "aggs": {"lists": {"terms": {"field": "list", "size": MOST_LISTS}}},
+        }
         reply = self._cluster.search(self._detections, body, ignore_unavailable="true")
         buckets = reply.get("aggregations", {}).get("lists", {}).get("buckets", [])
         return {bucket["key"]: bucket["doc_count"] for bucket in buckets}
@@ -90,12 +117,24 @@ class ClusterWatches:
     def unmark(self, pending: Collection[Pending]) -> None:
         self._write(self._lists, _deletions(item.edition for item in pending))
 
+    def _marks_of_deleted(self) -> list[Pending]:
+        marks = [mark for mark in self.pending(None) if mark.replaces is not None]
+        stored = self._entries({mark.recording for mark in marks})
+        return [mark for mark in marks if mark.recording not in stored]
+
+    def _listed(self) -> Json:
+        return any_of("list", [watchlist.name for watchlist in self.lists()])
+
+    def _live(self, *clauses: Json) -> Json:
+        deleted = _of({mark.recording for mark in self._marks_of_deleted()})
+        return {"bool": {"filter": [self._listed(), _not(deleted), *clauses]}}
+
     def _create(self, alias: str, mapping: str) -> None:
         body = json.loads(shipped_mapping(mapping).read_text())["template"] | {"aliases": {alias: {}}}
         if (replicas := self._options.get("number_of_replicas")) is not None:
             body["settings"]["index"] |= {"auto_expand_replicas": "false", "number_of_replicas": replicas}
         with suppress(ExistsError):
-            self._cluster.request("PUT", f"/{alias}-1", body)
+            create_index(self._cluster, f"{alias}-1", body)
 
     def _notes(self, kind: str, *clauses: Json) -> list[Json]:
         body = {"query": {"bool": {"filter": [{"term": {"kind": kind}}, *clauses]}}, "size": MOST_LISTS}
@@ -111,10 +150,6 @@ class ClusterWatches:
                 return
             body["search_after"] = hits[-1]["sort"]
 
-    def _drop(self, query: Json) -> None:
-        for page in self._pages(query, ["id"], ["id"]):
-            self._write(self._detections, _deletions(hit["_id"] for hit in page))
-
     def _sweep(self, query: Json) -> None:
         for page in self._pages(query, ["list", "version", "recording", "edition"], ["id"]):
             sources = {hit["_id"]: hit["_source"] for hit in page}
@@ -129,14 +164,18 @@ class ClusterWatches:
             )
             self._write(self._detections, _deletions(outdated))
 
-    def _write(self, alias: str, actions: Sequence[Action]) -> None:
-        if actions:
-            self._cluster.bulk(alias, actions)
+    def _write(self, alias: str, actions: Sequence[Action]) -> list[Json]:
+        if results := self._cluster.bulk(alias, actions):
             self._cluster.request("POST", f"/{alias}/_refresh", patience=WRITE_PATIENCE)
+        return results
+
+
+def _not(query: Json) -> Json:
+    return {"bool": {"must_not": query}}
 
 
 def _of(recordings: Collection[str]) -> Json:
-    return {"terms": {"recording": list(recordings)}}
+    return any_of("recording", recordings)
 
 
 def _deletions(keys: Iterable[str]) -> list[Action]:

@@ -20,10 +20,14 @@ class EmbeddedWatches:
             found = connection.execute("SELECT definition FROM watchlists ORDER BY name")
             return [Watchlist.from_json(text) for (text,) in whole_rows(found, "a watchlist")]
 
-    def save(self, watchlist: Watchlist) -> None:
+    def save(self, watchlist: Watchlist, *, replaces: str | None = None) -> bool:
         row = (watchlist.name, watchlist.version, watchlist.to_json())
         with self._database.writing() as connection:
+            old = connection.execute("SELECT version FROM watchlists WHERE name = ?", row[:1]).fetchone()
+            if replaces is not None and (not old or old[0] != replaces):
+                return False
             connection.execute("REPLACE INTO watchlists VALUES (?, ?, ?)", row)
+        return True
 
     def remove(self, name: str) -> None:
         with self._database.writing() as connection:
