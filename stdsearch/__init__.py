@@ -18,13 +18,17 @@ if TYPE_CHECKING:
     from stdsearch.indexing.batches import Input
     from stdsearch.indexing.bridge import IndexSource
     from stdsearch.indexing.report import Failure, Report
+    from stdsearch.marking.marks import Marks
+    from stdsearch.marking.pronunciations import KeptPronunciations
     from stdsearch.models import Model
     from stdsearch.phonetics.lexicon import Lexicon
     from stdsearch.query.filters import Filters
     from stdsearch.search.hits import Hit, Hits
     from stdsearch.search.options import Method, Options
+    from stdsearch.search.wordings import Wording
     from stdsearch.selection.doubts import Doubt, DoubtfulWord
     from stdsearch.stores.connection import Connection
+    from stdsearch.stores.marks import Mark
     from stdsearch.stores.protocol import Entry, Origin, Status, Stored
     from stdsearch.stores.watches import Detection, WatchedTerm, Watchlist
     from stdsearch.transcript import Alternative, Kind, Recording, Term, Transcript, Word
@@ -45,9 +49,12 @@ __all__ = [
     "IndexSource",
     "Input",
     "InputError",
+    "KeptPronunciations",
     "Kind",
     "LanguageError",
     "Lexicon",
+    "Mark",
+    "Marks",
     "Method",
     "Model",
     "Options",
@@ -67,6 +74,7 @@ __all__ = [
     "Watchlist",
     "Watchlists",
     "Word",
+    "Wording",
 ]
 
 _HOMES = {
@@ -83,8 +91,11 @@ _HOMES = {
     "Hits": "search.hits",
     "IndexSource": "indexing.bridge",
     "Input": "indexing.batches",
+    "KeptPronunciations": "marking.pronunciations",
     "Kind": "transcript",
     "Lexicon": "phonetics.lexicon",
+    "Mark": "stores.marks",
+    "Marks": "marking.marks",
     "Method": "search.options",
     "Model": "models",
     "Options": "search.options",
@@ -100,6 +111,7 @@ _HOMES = {
     "Watchlist": "stores.watches",
     "Watchlists": "watching.watchlists",
     "Word": "transcript",
+    "Wording": "search.wordings",
 }
 
 

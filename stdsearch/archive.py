@@ -27,6 +27,8 @@ from stdsearch.indexing.folders import gather
 from stdsearch.indexing.indexer import Indexer, warm_up
 from stdsearch.indexing.local import LocalCores
 from stdsearch.indexing.report import Failure, Report
+from stdsearch.marking.marks import Marks
+from stdsearch.marking.pronunciations import KeptPronunciations
 from stdsearch.models import Model, model_in
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.phonetics import language_for
@@ -37,6 +39,7 @@ from stdsearch.search.hits import Hit, Hits
 from stdsearch.search.options import DEFAULT_LIMIT, Method, Options
 from stdsearch.search.searcher import Searcher
 from stdsearch.search.verdicts import first_count
+from stdsearch.search.wordings import POSSIBLE_WORDINGS, Wording
 from stdsearch.selection.doubts import Doubt, DoubtfulWord, Tally, doubts_in
 from stdsearch.stores import open_store
 from stdsearch.stores.address import parse_address
@@ -77,6 +80,8 @@ class Archive:
         self.store = opened or open_store(self.address, connection, create=create)
         self.watchlists = Watchlists(self.store)
         self._searcher = Searcher(self.store, self._model)
+        self.marks = Marks(self.store, self._searcher)
+        self.pronunciations = KeptPronunciations(self.store)
         self._writer = WatchedWriter(self.store)
         self._indexer = Indexer(self.store, self._writer, lambda *which: self._model(*which).selector)
 
@@ -170,6 +175,7 @@ class Archive:
             with Archive(to, connection=self._connection) as target:
                 report = rebuilding.copy(self.store, target.store, str(to), words, run)
                 target.publish()
+                target.marks.copy_from(self.marks)
                 clash = '{} has another watchlist "{}", and keeps it.'
                 names = target.watchlists.copy_from(self.watchlists)
                 return report + Report(warnings=tuple(clash.format(target.store.address, it) for it in names))
@@ -263,6 +269,18 @@ class Archive:
         request = request_from(filters, options or Options(limit=None), lexicon)
         self.warnings(request.filters)
         return next(self._searcher.streams([term_from(term)], request))
+
+    def wordings(
+        self,
+        term: str | Term,
+        *,
+        possible: int | None = POSSIBLE_WORDINGS,
+        lexicon: Pronunciations | None = None,
+        filters: Filters | None = None,
+        options: Options | None = None,
+    ) -> list[Wording]:
+        """How the term's matches are written, with counts, and the best `possible` other wordings."""
+        return self._searcher.wordings(term_from(term), request_from(filters, options, lexicon), possible)
 
     def recordings(
         self,

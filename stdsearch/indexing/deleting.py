@@ -39,6 +39,16 @@ def delete(store: Store, connection: Connection | None, filters: Filters, *, era
     for page in pages(names, 200):
         removed += store.delete(page)
         in_draft(methodcaller("delete", page))  # By id, since the fields of the copies may be out of date.
+    _drop_orphaned_marks(store)
     in_draft(settle)
     settle(store)
     return removed
+
+
+def _drop_orphaned_marks(store: Store) -> None:
+    """A mark on a hit quotes its recording. This also reaches those that an interrupted deletion left."""
+    names = {mark.recording for mark in store.settings().marks if mark.recording}
+    if gone := names - store.entries(names).keys():
+        store.change_settings(
+            lambda old: replace(old, marks=old.marks.without(lambda it: it.recording in gone))
+        )

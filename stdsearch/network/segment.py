@@ -96,6 +96,15 @@ class Segment:
         starts = np.append(np.flatnonzero(self.cells[row] >= WORD_START), self.cells.shape[1])
         return sum(map(_letters, self.words[row][:word])), bin_ - int(starts[word])
 
+    def bin_at(self, letters: int, bins: int) -> int | None:
+        """The reverse of `letters_up_to`; None where no such bin lies here."""
+        counts = [0, *accumulate(map(_letters, self.words[self.anchor]))]
+        if letters not in counts:
+            return None
+        starts = np.append(np.flatnonzero(self.cells[self.anchor] >= WORD_START), self.cells.shape[1])
+        found = int(starts[counts.index(letters)]) + bins
+        return found if 0 <= found < self.cells.shape[1] else None
+
 
 def _anchor(ranks: Sequence[int], recognizers: Sequence[str]) -> int:
     """The row by whose text places are counted. Not the most trusted one, which a lexicon may change."""

@@ -14,6 +14,7 @@ _IS_LETTER = re.compile(_LETTER).match
 _ACCENTS = re.compile("[\u0300-\u036f]")
 # "O'Malley" and "1,000" are one token each, but "Affimed's" holds "Affimed".
 _JOINERS = re.compile(r"'(?!s\b)(?<=\w')(?=\w)|,(?<=\d,)(?=\d{3})")
+_SIGNS = re.compile("([#$%&+=@£¥€°])")
 
 
 def fold(text: str) -> str:
@@ -32,6 +33,12 @@ def spelling_tokens(text: str) -> list[str]:
 def spelling_key(text: str) -> str:
     """The same string for all ways of writing the same thing."""
     return " ".join(spelling_tokens(text))
+
+
+def wording_key(text: str) -> str:
+    """As `spelling_key`, but signs that are spoken count: C# is not C."""
+    parts = _SIGNS.split(fold(text))
+    return " ".join(token for part in parts for token in _TOKEN.findall(part) or _SIGNS.findall(part))
 
 
 def spelling_pattern(text: str, *, ignoring: str = "") -> re.Pattern[str]:

@@ -13,7 +13,7 @@ from stdsearch.support.arrays import Bytes
 from stdsearch.transcript import Term
 
 MAX_TERM_LENGTH = 500
-_MAX_VARIANTS = 8
+MAX_VARIANTS = 8
 _MAX_NOTATIONS = 32
 _NO_LEXICON = Lexicon()
 _UNFLAGGED = bytes(value & PHONEME_MASK for value in range(256))
@@ -45,7 +45,7 @@ class Query:
             if sounds:
                 distinct.setdefault(unflagged(sounds), sounds)
         notations = tuple(language.notations(term.text)[:_MAX_NOTATIONS])
-        return cls(term.text, language, tuple(distinct.values())[:_MAX_VARIANTS], is_taught, notations)
+        return cls(term.text, language, tuple(distinct.values())[:MAX_VARIANTS], is_taught, notations)
 
     @property
     def spellings(self) -> list[str]:

@@ -1,16 +1,12 @@
 """Turns verdicts into hits, with their words, times, speakers and fields."""
 
-import math
 from collections.abc import Sequence
 
-from rapidfuzz.distance import Levenshtein
-
 from stdsearch.matching.verification import Places
-from stdsearch.network.segment import Segment
 from stdsearch.query.filters import Filters
-from stdsearch.query.spoken import unflagged
+from stdsearch.search.heard import words_heard
 from stdsearch.search.hits import Hit
-from stdsearch.search.identity import hit_id, letters_before
+from stdsearch.search.identity import hit_id, letters_before, position_of
 from stdsearch.search.verdicts import Verdicts
 from stdsearch.stores.protocol import Snapshot
 
@@ -36,16 +32,14 @@ def _hit(verdicts: Verdicts, index: int, letters: int) -> Hit:
     detections = verdicts.places
     query, found = detections.query, detections.table[index]
     segment, first, stop = detections.batch[int(found["segment"])], int(found["first"]), int(found["stop"])
-    row = int(found["row"])
-    if row < 0:
-        row = _closest_row(segment, first, stop, unflagged(query.variants[found["variant"]]))
     separator = query.language.separator
     spans = [segment.word_range(other, first, stop) for other in range(len(segment.words))]
     written = [
         separator.join(words[span.start : span.stop])
         for words, span in zip(segment.words, spans, strict=True)
     ]
-    words, span = segment.words[row], spans[row]
+    words, span = words_heard(detections, index)
+    position = position_of(segment, first, stop, letters)
     start, end = segment.seconds(first, stop)
     return Hit(
         term=query.text,
@@ -54,7 +48,7 @@ def _hit(verdicts: Verdicts, index: int, letters: int) -> Hit:
         end=end,
         score=float(verdicts.scores[index]),
         match=bool(verdicts.is_match[index]),
-        heard=written[row],
+        heard=separator.join(words[span.start : span.stop]),
         before=separator.join([*words[max(span.start - _CONTEXT_WORDS, 0) : span.start], ""]),
         after=separator.join(["", *words[span.stop : span.stop + _CONTEXT_WORDS]]),
         speaker=speaker_of(detections, index),
@@ -64,13 +58,6 @@ def _hit(verdicts: Verdicts, index: int, letters: int) -> Hit:
             for name, rank, text in zip(segment.recognizers, segment.ranks, written, strict=True)
             if not rank
         },
-        id=hit_id(query.text, segment, first, letters),
+        id=hit_id(query.text, segment.track, position),
+        position=position,
     )
-
-
-def _closest_row(segment: Segment, first: int, stop: int, phonemes: bytes) -> int:
-    if len(segment.cells) == 1:
-        return 0
-    heard = [unflagged(row.tobytes()).replace(b"\0", b"") for row in segment.cells[:, first:stop]]
-    distances = [Levenshtein.distance(phonemes, row) if row else math.inf for row in heard]
-    return distances.index(min(distances))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from stdsearch.stores.marks import Position
 from stdsearch.transcript import DOCUMENTS, Metadata
 
 HIT_FIELDS = (
@@ -28,7 +29,7 @@ class Hit:
 
     `score` runs from 0 to 1, and `match` is the decision. `heard` is what was written there, between
     `before` and `after`. `recognized` has what each recogniser wrote. `id` stands for the term
-    and the place, and survives a `reindex`.
+    and the place, and survives a `reindex`. `position` is how a mark finds the place again.
     """
 
     term: str
@@ -45,6 +46,7 @@ class Hit:
     metadata: Metadata = field(default_factory=dict)
     recognized: Mapping[str, str] = field(default_factory=dict)
     id: str = ""
+    position: Position | None = field(default=None, compare=False, repr=False)
 
     @property
     def context(self) -> str:

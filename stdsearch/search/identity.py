@@ -8,13 +8,17 @@ from itertools import pairwise
 from stdsearch.network.segment import Segment, Track
 from stdsearch.phonetics.spelling import spelling_key
 from stdsearch.query.filters import Filters
+from stdsearch.stores.marks import Position
 from stdsearch.stores.protocol import Snapshot
 
 
-def hit_id(term: str, segment: Segment, first: int, letters_before: int) -> str:
+def position_of(segment: Segment, first: int, stop: int, letters_before: int) -> Position:
     letters, bins = segment.letters_up_to(first)
-    track = segment.track
-    place = [spelling_key(term), track.recording, track.channel, letters_before + letters, bins]
+    return Position(letters_before + letters, bins, stop - first)
+
+
+def hit_id(term: str, track: Track, position: Position) -> str:
+    place = [spelling_key(term), track.recording, track.channel, position.letters, position.bins]
     return hashlib.blake2b(json.dumps(place).encode(), digest_size=10).hexdigest()
 
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from typing import TypeVar
@@ -17,9 +17,11 @@ from stdsearch.query.spoken import Query
 from stdsearch.search.collecting import Collector, Page, Stream
 from stdsearch.search.describing import describe, speaker_of
 from stdsearch.search.hits import Hit, Hits
+from stdsearch.search.marked import widened
 from stdsearch.search.methods import Scoring, detector_for
 from stdsearch.search.options import Options
 from stdsearch.search.verdicts import Inquiry, Verdicts, first_count
+from stdsearch.search.wordings import Wording, WordingTally
 from stdsearch.stores.protocol import Readable, Snapshot
 from stdsearch.stores.settings import Settings
 from stdsearch.stores.unmet import unmet_in
@@ -57,6 +59,15 @@ class Searcher:
         streams = self._collected(terms, request, Stream)
         return (islice(stream.hits(), request.options.limit) for stream in streams)
 
+    def wordings(self, term: Term, request: Request, possible: int | None) -> list[Wording]:
+        """Over all hits, whatever the request's limit and cursor."""
+        if possible is not None and possible < 0:
+            raise UsageError("The number of possible wordings must be 0 or more, or None for all.")
+        unmet_in(self.store, request.filters)
+        whole = replace(request, options=replace(request.options, all=True))
+        (tally,) = self._collected([term], whole, WordingTally)
+        return tally.wordings(self.store.settings().marks.of(term.text), possible)
+
     def _collected(
         self, terms: Sequence[Term], request: Request, kind: Callable[[Options], _Collector]
     ) -> Iterator[_Collector]:
@@ -77,10 +88,14 @@ class Searcher:
         lexicon, filters = snapshot.settings.lexicon, request.filters
         lexicon = lexicon.overlaid(request.lexicon) if request.lexicon else lexicon
         by_language = zip(*(queries_for(term, snapshot.sizes, lexicon) for term in terms), strict=True)
-        for (code, size), queries in zip(snapshot.sizes.items(), by_language, strict=True):
+        for (code, size), typed in zip(snapshot.sizes.items(), by_language, strict=True):
+            queries = [widened(query, snapshot.settings.marks.of(query.text), lexicon) for query in typed]
             detector = detector_for(request.options, self.model_for(snapshot.settings, code), size)
             cursors = zip(queries, snapshot.candidates(queries, first_count(size)), strict=True)
             inquiries = [Inquiry(snapshot, query, detector, cursor) for query, cursor in cursors]
+            for inquiry, collector in zip(inquiries, collectors, strict=True):
+                for verdicts in inquiry.marked_hits(filters):
+                    _collect(snapshot, verdicts, request, collector)
             if request.options.exhaustive:
                 for batch in snapshot.segments(code, filters):
                     for inquiry, collector in zip(inquiries, collectors, strict=True):

@@ -19,6 +19,7 @@ from stdsearch.network.encoding import SegmentBatch
 from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import Query
 from stdsearch.search.detector import Detector
+from stdsearch.search.marked import MarkedHits, MarkedWordings
 from stdsearch.stores.protocol import Candidates, Snapshot
 from stdsearch.support.arrays import Flags, Floats
 from stdsearch.support.spool import Spool
@@ -55,17 +56,25 @@ class Inquiry:
         self._snapshot, self._query, self._detector, self._candidates = snapshot, query, detector, candidates
         self._first = detector.detect(query, candidates.first)
         self._judge = detector.judge_among(self._first)
+        marks = snapshot.settings.marks.of(query.text)
+        on_hits = [mark for mark in marks if mark.id]
+        self._wordings = MarkedWordings(marks)
+        self._hits = MarkedHits(snapshot, query, on_hits) if on_hits else None
+
+    def marked_hits(self, filters: Filters) -> Iterator[Verdicts]:
+        """Be they among the candidates or not. The other verdicts leave their places out."""
+        if self._hits:
+            places, right = self._hits.places, self._hits.right
+            yield self._passing(Verdicts(places, right.astype(float), right), filters)
 
     def verdicts_in(self, batch: SegmentBatch) -> Verdicts:
-        return self._judged(self._detector.detect(self._query, batch))
+        return self._overruled(self._judged(self._detector.detect(self._query, batch)))
 
     def verdicts(self, filters: Filters, until: Callable[[str], bool]) -> Iterator[Verdicts]:
         """For the recordings that pass, in parts by order of id, `until` one is said to be too late."""
         first, page = self._judged(self._first), self._candidates.first
         if not self._candidates.has_more_written and not _is_fruitful(first, page):
-            yield (
-                first.only(self._admitted(page, filters)[first.places.table["segment"]]) if filters else first
-            )
+            yield self._overruled(self._passing(first, filters))
             return
         with closing(Spool()) as near:
             for batch in self._pages_by_sound(first):
@@ -81,13 +90,25 @@ class Inquiry:
         scores, is_match = self._judge(places)
         return Verdicts(places, scores.round(6), is_match)
 
+    def _overruled(self, verdicts: Verdicts) -> Verdicts:
+        if self._hits:
+            verdicts = verdicts.only(~self._hits.cover(verdicts.places))
+        places = verdicts.places
+        return Verdicts(places, *self._wordings.overrule(places, verdicts.scores, verdicts.is_match))
+
+    def _passing(self, verdicts: Verdicts, filters: Filters) -> Verdicts:
+        if not filters:
+            return verdicts
+        return verdicts.only(self._admitted(verdicts.places.batch, filters)[verdicts.places.table["segment"]])
+
     def _pages_by_sound(self, verdicts: Verdicts) -> Iterator[SegmentBatch]:
+        """By the method's own verdicts, so that a wrong wording does not hide the matches behind it."""
         page, taken = self._candidates.first, 0
         yield page
         while _is_fruitful(verdicts, page):
             taken += int(np.count_nonzero(~page.may_be_written))
             page = self._candidates.further(min(taken, _LARGEST_PAGE))
-            verdicts = self.verdicts_in(page)
+            verdicts = self._judged(self._detector.detect(self._query, page))
             yield page
 
     def _admitted(self, batch: SegmentBatch, filters: Filters) -> Flags:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from stdsearch.errors import StoreError
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.stores.marks import MarkSet
 
 FORMAT_VERSION = 2
 
@@ -25,13 +26,15 @@ class Settings:
     lexicon: Lexicon
     generation: str
     models: Mapping[str, str] = field(default_factory=dict)
+    marks: MarkSet = field(default_factory=MarkSet)
 
     def to_json(self) -> str:
         fields = {"format": FORMAT_VERSION, "lexicon": self.lexicon.to_json(), "models": dict(self.models)}
-        return json.dumps(fields, ensure_ascii=False)
+        return json.dumps(fields | {"marks": self.marks.to_json()}, ensure_ascii=False)
 
     @classmethod
     def from_json(cls, text: str, generation: str, address: str) -> "Settings":
         fields = json.loads(text)
         check_format(fields["format"], address)
-        return cls(Lexicon.from_json(fields["lexicon"]), generation, fields["models"])
+        marks = MarkSet.from_json(fields.get("marks", ()))
+        return cls(Lexicon.from_json(fields["lexicon"]), generation, fields["models"], marks)

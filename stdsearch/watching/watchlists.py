@@ -11,6 +11,7 @@ from typing import TypeAlias
 from stdsearch.errors import UsageError
 from stdsearch.formats.terms import read_terms
 from stdsearch.phonetics import check_pronunciation
+from stdsearch.phonetics.spelling import spelling_key
 from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import MAX_TERM_LENGTH
 from stdsearch.search.hits import Hit
@@ -84,6 +85,14 @@ class Watchlists:
         """After a change to what searches find."""
         for watchlist in self:
             self.run(watchlist, replaces=watchlist.version)
+
+    def run_holding(self, terms: Iterable[str]) -> None:
+        """After a change to what searches find for these words, or for a term that holds them."""
+        keys = {f" {spelling_key(term)} " for term in terms}
+        for watchlist in self:
+            watched = "\n".join(f" {spelling_key(term.text)} " for term in watchlist.terms)
+            if any(key in watched for key in keys):
+                self.run(watchlist)
 
     def copy_from(self, other: "Watchlists") -> list[str]:
         """Run another store's lists here. Returns the names that different lists already have."""

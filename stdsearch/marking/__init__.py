@@ -1,0 +1,1 @@
+"""What people teach a store: marks on wordings and hits, and pronunciations."""
