@@ -2,6 +2,7 @@
 
 import random
 import time
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,10 +12,11 @@ from stdsearch.errors import InputError, LanguageError, UnavailableError
 from stdsearch.indexing.batches import Copy, Input
 from stdsearch.indexing.changes import Change, read_changes
 from stdsearch.indexing.report import Failure, Report
-from stdsearch.network.building import build_segments
+from stdsearch.network.building import build_by_stretch, build_segments
 from stdsearch.network.segment import Segment
 from stdsearch.phonetics import PROFILES, language_for
 from stdsearch.phonetics.detection import detect_language
+from stdsearch.phonetics.language import Language
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.selection.compacting import arcs_in, build_compact_segments
 from stdsearch.selection.selector import Selector
@@ -109,10 +111,13 @@ def build_update(
     original = copy.stored.entry if copy and (copy.overwrites or not old) else None
     settled = original.language if original else None
     language = language_for(recording.language or settled or detect_language(recording.transcripts))
-    if selector_for:
-        segments = build_compact_segments(recording, language, lexicon, selector_for(language.code))
-    else:
-        segments = build_segments(recording, language, lexicon)
+
+    def build(stretch: Recording, spoken: Language) -> list[Segment]:
+        if selector_for:
+            return build_compact_segments(stretch, spoken, lexicon, selector_for(spoken.code))
+        return build_segments(stretch, spoken, lexicon)
+
+    segments = build_by_stretch(recording, language, build)
     entry = Entry(
         id=recording.id,
         revision=new_revision(),
@@ -130,6 +135,7 @@ def build_update(
         edition=copy.stored.entry.edition if copy and copy.overwrites else new_revision(),
         indexed_at=original.indexed_at if original else round(1000 * time.time()),
         compact=selector_for is not None,
+        switched=dict(Counter(it.track.language for it in segments if it.track.language != language.code)),
     )
     return Update(Stored(entry, pack(recording.transcripts)), segments, old.entry.revision if old else None)
 

@@ -1,9 +1,10 @@
-"""Which language a recording is in, from the scripts and the function words of its transcripts."""
+"""Which language a recording is in, and where it switches, from scripts and function words."""
 
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from stdsearch.errors import LanguageError
@@ -71,6 +72,27 @@ _DECLARED = {
 }
 _NAMES = {code: language for language, codes in _DECLARED.items() for code in codes.split()}
 _UNDECLARED = ("", "auto", "und", "unknown", "none", "mul", "multi", "zxx")
+
+_JAPANESE_LETTERS = "ぁ-ゖァ-ヺｦ-ﾝ\u3400-\u9fff\U00020000-\U0003ffff"
+_HAS_JAPANESE = re.compile(f"[{_JAPANESE_LETTERS}]").search
+_IS_COUNTER = re.compile("[年月日時分秒円人個回本万億]").match
+_LONG_STRETCH = 6
+"""English words in a row that are speech in English, and no mere name or title."""
+_LONGEST_GAP = 3
+
+
+class Switch(NamedTuple):
+    """How to find the stretches of another `language` in a recording.
+
+    Words are cut into `pieces`, among which `runs` finds the stretches. A piece that `objects` cannot be
+    read in that language. `may_occur` is a quick test, which spares most transcripts the rest.
+    """
+
+    language: str
+    may_occur: Callable[[Transcript], bool]
+    pieces: re.Pattern[str]
+    runs: Callable[[Sequence[str]], list[range]]
+    objects: Callable[[str], bool]
 
 
 class _Verdict(NamedTuple):
@@ -179,3 +201,59 @@ def _judge_latin(words: list[str]) -> _Verdict:
         return _Verdict(best, len(words) >= _ENOUGH)
     is_english = len(found["English"]) >= 3 and hits["English"] >= len(words) / 8
     return _Verdict("English", is_english and len(words) >= _ENOUGH)
+
+
+def switch_from(language: str) -> Switch:
+    """Japanese has whatever is in doubt: it can read Latin words, and English cannot read Japanese."""
+    if language == "en":
+        pieces = re.compile(r"[^\s。]+。*|。+")
+        return Switch("ja", _has_japanese, pieces, _japanese_runs, lambda _: False)
+    pieces = re.compile(f"[「『(（]*(?:[{_JAPANESE_LETTERS}]|[^\\s「『{_JAPANESE_LETTERS}]+)[ー々、。」』]*")
+    return Switch("en", _has_english, pieces, _english_runs, lambda text: bool(_HAS_JAPANESE(text)))
+
+
+def _has_japanese(transcript: Transcript) -> bool:
+    return bool(_HAS_JAPANESE("".join([word.text for word in transcript.words])))
+
+
+def _has_english(transcript: Transcript) -> bool:
+    return _is_english(" ".join([word.text for word in transcript.words]))
+
+
+def _is_english(text: str) -> bool:
+    words = _LATIN_WORD.findall(text.lower().replace("’", "'"))
+    return len(words) >= _LONG_STRETCH and len(_MARKERS["English"].intersection(words)) >= 2
+
+
+def _scripts(texts: Sequence[str]) -> list[tuple[bool, range]]:
+    """The runs of pieces with Japanese letters, and of those without."""
+    runs = groupby(range(len(texts)), key=lambda place: bool(_HAS_JAPANESE(texts[place])))
+    return [(is_japanese, range(some[0], some[-1] + 1)) for is_japanese, run in runs if (some := list(run))]
+
+
+def _english_runs(texts: Sequence[str]) -> list[range]:
+    """None in a transcript without Japanese: that is a translation, or its language was chosen."""
+    runs = _scripts(texts)
+    others = [run for is_japanese, run in runs if not is_japanese and len(runs) > 1]
+    return [run for run in others if _is_english(" ".join(texts[run.start : run.stop]))]
+
+
+def _japanese_runs(texts: Sequence[str]) -> list[range]:
+    """With the numbers, acronyms and marks inside them. None in a transcript without any English."""
+    scripts = _scripts(texts)
+    others = [text for is_japanese, run in scripts if not is_japanese for text in texts[run.start : run.stop]]
+    if 2 * len(others) < len(texts) and _MARKERS["English"].isdisjoint(map(str.lower, others)):
+        return []
+    runs: list[range] = []
+    for run in [run for is_japanese, run in scripts if is_japanese]:
+        start, stop = run.start, run.stop
+        while start and texts[start - 1].isdigit() and _IS_COUNTER(texts[run.start]):
+            start -= 1
+        while stop < len(texts) and not texts[stop].strip("ー々、。」』！？"):
+            stop += 1
+        if runs and start - runs[-1].stop <= _LONGEST_GAP:
+            gap = texts[runs[-1].stop : start]
+            if not any(text.islower() or text.lower() in _MARKERS["English"] for text in gap):
+                start = runs.pop().start
+        runs.append(range(start, stop))
+    return runs

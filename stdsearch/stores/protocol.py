@@ -48,6 +48,7 @@ class Entry:
     `copied_from` is the revision in another store of which this is a copy, so that copying can resume.
     `edition` and `indexed_at`, in milliseconds from 1970, are new with every write but a rebuild's.
     A `compact` recording's segments hold only selected arcs and units.
+    `switched` counts those of its `segments` that are not in its own `language`, by theirs.
     """
 
     id: str
@@ -64,6 +65,7 @@ class Entry:
     edition: str = ""
     indexed_at: int = 0
     compact: bool = False
+    switched: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def recognizers(self) -> list[str]:

@@ -7,7 +7,8 @@ import hashlib
 import json
 from base64 import b64decode, b64encode
 from binascii import a2b_base64
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import lru_cache
 
@@ -84,6 +85,8 @@ class Manifest:
             }
         if self.stored and entry:
             document |= _filter_fields("recording", entry)
+            if entry.switched:
+                document["language"] = [entry.language, *_switches(entry)]
             document |= {
                 name: getattr(entry, name)
                 for name in ("speakers", "recognizers", "seconds", "segments", "arcs")
@@ -112,6 +115,24 @@ def payload_of(hit: Json) -> bytes:
     return a2b_base64(hit["fields"]["payload"][0] + "==")  # Doc values come without padding.
 
 
+def _switches(entry: Entry) -> list[str]:
+    """Such as "en ja 3", for three Japanese segments of an English recording. It needs no new field."""
+    return [f"{entry.language} {code} {count}" for code, count in entry.switched.items()]
+
+
+def sizes_in(buckets: Iterable[Json]) -> dict[str, int]:
+    """Each language's number of segments, from the manifests' sums by `language`."""
+    sizes: Counter[str] = Counter()
+    for bucket in buckets:
+        own, *switch = bucket["key"].split()
+        if switch:
+            moved = int(switch[1]) * bucket["doc_count"]
+            sizes.update({own: -moved, switch[0]: moved})
+        else:
+            sizes[own] += round(bucket["segments"]["value"])
+    return {code: size for code, size in sorted(sizes.items()) if size}
+
+
 def _segment_targets(key: str, revision: str, count: int) -> Iterator[Json]:
     return ({"_id": f"{revision}-{number}", "routing": key} for number in range(count))
 
@@ -131,6 +152,7 @@ def _segment_fields(segment: Segment, revision: str) -> Json:
     lines = segment.lines(language.separator)
     start, end = segment.seconds(0, segment.cells.shape[1])
     return {
+        "language": language.code,
         "channel": segment.track.channel,
         "start": start,
         "end": end,

@@ -15,7 +15,10 @@ SIZES = {
     "query": {"term": {"kind": "recording"}},
     "size": 0,
     "aggs": {
-        "languages": {"terms": {"field": "language"}, "aggs": {"segments": {"sum": {"field": "segments"}}}}
+        "languages": {
+            "terms": {"field": "language", "size": 10_000},
+            "aggs": {"segments": {"sum": {"field": "segments"}}},
+        }
     },
 }
 

@@ -11,7 +11,7 @@ from stdsearch.query.spoken import Query
 from stdsearch.stores.cluster import queries as bodies
 from stdsearch.stores.cluster import settings
 from stdsearch.stores.cluster.client import Json, PointInTime
-from stdsearch.stores.cluster.documents import key_of, payload_of
+from stdsearch.stores.cluster.documents import key_of, payload_of, sizes_in
 from stdsearch.stores.protocol import REVISION_LENGTH, Candidates
 from stdsearch.transcript import Metadata
 
@@ -30,9 +30,7 @@ class ClusterSnapshot:
         }
         fenced, found, summary = moment.search_many([fences, version, bodies.SIZES])
         self.settings = kept.seen_in(next(iter(_hits_in(found)), None), index)
-        buckets = summary["aggregations"]["languages"]["buckets"]
-        sizes = {bucket["key"]: round(bucket["segments"]["value"]) for bucket in buckets}
-        self.sizes: Mapping[str, int] = {code: size for code, size in sorted(sizes.items()) if size}
+        self.sizes: Mapping[str, int] = sizes_in(summary["aggregations"]["languages"]["buckets"])
         manifests = (json.loads(payload_of(hit)) for hit in self._hits(fences, fenced))
         self._hidden = {revision.encode() for manifest in manifests for revision in manifest["hidden"]}
 

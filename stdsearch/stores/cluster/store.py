@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from stdsearch.errors import StoreError
+from stdsearch.phonetics import LANGUAGES
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters
 from stdsearch.stores.address import DRAFT_SUFFIX, ClusterAddress
@@ -148,7 +149,7 @@ class ClusterStore:
 
     def status(self) -> Status:
         summary = self._summary(
-            languages={"terms": {"field": "language"}},
+            languages={"terms": {"field": "language", "include": list(LANGUAGES)}},
             recognizers={"terms": {"field": "recognizers", "size": 1000}},
             **{name: {"sum": {"field": name}} for name in ("seconds", "segments", "arcs")},
         )

@@ -42,6 +42,11 @@ def clear_lanes(connection: sqlite3.Connection, slots: Ints) -> None:
         _write_block(connection, block, bitmaps & _pack(used).view(np.uint64), used)
 
 
+def blocks_of(connection: sqlite3.Connection, language: str) -> Ints:
+    found = connection.execute("SELECT id FROM blocks WHERE language = ?", (language,))
+    return np.array([block for (block,) in found], np.int64)
+
+
 def _new_block(connection: sqlite3.Connection, language: str) -> int:
     insert = "INSERT INTO blocks (language, used) VALUES (?, zeroblob(?))"
     return connection.execute(insert, (language, _USED_BYTES)).lastrowid or 0

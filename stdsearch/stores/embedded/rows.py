@@ -18,6 +18,8 @@ from stdsearch.stores.protocol import Entry, Update
 from stdsearch.support.arrays import Bits, Ints
 
 ANY_OF = "IN (SELECT value FROM json_each(?))"
+MIXED = "mixed"
+"""In place of the language of a recording whose slots lie in blocks of several."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,20 +40,27 @@ class Prepared:
 
 
 def insert(connection: sqlite3.Connection, recordings: Sequence[Prepared]) -> None:
+    languages = [it.track.language for prepared in recordings for it in prepared.update.segments]
+    columns = [columns for prepared in recordings for columns in prepared.columns]
+    slots = np.zeros(len(columns), np.int64)
     for language in LANGUAGES:
-        group = [prepared for prepared in recordings if prepared.update.stored.entry.language == language]
-        slots = add_lanes(
-            connection, language, [columns for prepared in group for columns in prepared.columns]
-        )
-        for prepared in group:
-            _insert(connection, prepared, slots[: len(prepared.blobs)])
-            slots = slots[len(prepared.blobs) :]
+        own = [place for place, code in enumerate(languages) if code == language]
+        slots[own] = add_lanes(connection, language, [columns[place] for place in own])
+    for prepared in recordings:
+        _insert(connection, prepared, slots[: len(prepared.blobs)])
+        slots = slots[len(prepared.blobs) :]
 
 
 def _insert(connection: sqlite3.Connection, prepared: Prepared, slots: Ints) -> None:
     stored, segments = prepared.update.stored, prepared.update.segments
     entry = stored.entry
-    row = (entry.id, entry.language, entry.date, entry.to_json(), slots.tobytes())
+    row = (
+        entry.id,
+        MIXED if entry.switched else entry.language,
+        entry.date,
+        entry.to_json(),
+        slots.tobytes(),
+    )
     connection.execute("INSERT INTO recordings VALUES (?, ?, ?, ?, ?)", row)
     connection.execute("INSERT INTO transcripts VALUES (?, ?)", (entry.id, stored.transcripts))
     connection.executemany("INSERT INTO labels VALUES (?, ?)", [(label, entry.id) for label in entry.labels])

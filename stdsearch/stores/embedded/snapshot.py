@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from stdsearch.network.encoding import SegmentBatch
 from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import Query
 from stdsearch.stores.embedded import rows
-from stdsearch.stores.embedded.blocks import Scanner
+from stdsearch.stores.embedded.blocks import Scanner, blocks_of
 from stdsearch.stores.embedded.candidates import Nearest, scan_for
 from stdsearch.stores.embedded.damage import whole_rows
+from stdsearch.stores.embedded.lanes import LANES
 from stdsearch.stores.embedded.written import written_slots
 from stdsearch.stores.protocol import Candidates, Entry
 from stdsearch.stores.settings import Settings
@@ -73,9 +75,13 @@ class EmbeddedSnapshot:
     def _slots(self, language: str, filters: Filters) -> Iterator[Ints]:
         """Those of a few whole recordings at a time."""
         where, parameters = rows.condition(self._connection, filters)
-        select = f"SELECT slots FROM recordings WHERE {where} AND language = ? ORDER BY id"
+        select = f"SELECT slots, language FROM recordings WHERE {where} AND language IN (?, ?) ORDER BY id"
         waiting = b""
-        for (slots,) in self._connection.execute(select, [*parameters, language]):
+        blocks = cache(partial(blocks_of, self._connection, language))
+        for slots, spoken in self._connection.execute(select, [*parameters, language, rows.MIXED]):
+            if spoken == rows.MIXED:
+                every = rows.slots_in([slots])
+                slots = every[np.isin(every // LANES, blocks())].tobytes()
             waiting += slots
             if len(waiting) >= 8 * _FIRST_BATCH:
                 yield rows.slots_in([waiting])
