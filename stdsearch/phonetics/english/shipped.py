@@ -1,7 +1,6 @@
-"""The English data in the package: named arrays, each compressed apart so that it loads alone."""
+"""What hatch_build.py puts in the package: named arrays, each compressed apart so that it loads alone."""
 
 import zipfile
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,11 +25,3 @@ def load(name: str, dtype: str) -> NDArray[Any]:
 
 def load_text(name: str) -> bytes:
     return load(name, "u1").tobytes()
-
-
-def save(arrays: Mapping[str, NDArray[Any]]) -> None:
-    """The numbers' first bytes, second bytes and so on are kept apart, which compresses them best."""
-    with zipfile.ZipFile(DATA_PATH, "w") as archive:
-        for name, array in arrays.items():
-            for place, plane in enumerate(array.view(np.uint8).reshape(len(array), -1).T):
-                archive.writestr(zipfile.ZipInfo(f"{name}.{place}"), zstandard.compress(plane.tobytes(), 17))
