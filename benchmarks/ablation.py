@@ -2,24 +2,20 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.models import COMBINATIONS, index_training
-from stdsearch import Archive
+from benchmarks.models import COMBINATIONS, all_trials, corpus_of
 from stdsearch.evaluation.measures import measure
-from stdsearch.formats import read_terms
 from stdsearch.models import shipped_model
 from stdsearch.rerank.competitors import Competition
 from stdsearch.rerank.crowd import Crowd
 from stdsearch.rerank.features import FEATURES
+from stdsearch.rerank.rates import Rates
 from stdsearch.rerank.sounds import Agreement, Edits
 from stdsearch.rerank.words import Wording
-from stdsearch.training.corpus import Corpus
 from stdsearch.training.examples import Trial
 from stdsearch.training.fitting import Setting
-from stdsearch.training.trainer import DRAWN_TERMS, collect_trials
 from stdsearch.training.validation import Folds
 
 _SETTING = Setting(gamma=0.5, penalty=0.3)
@@ -38,16 +34,14 @@ VARIANTS = {
     "Without edits": _without(Edits._fields),
     "Without wording": _without(Wording._fields),
     "Without the crowd": _without(Crowd._fields),
+    "Without rates": _without(Rates._fields),
 }
 
 
 def ablate(collections: Path, language: str) -> list[str]:
     """A table cell for each variant."""
-    collection = collections / f"{language}-train"
-    with TemporaryDirectory() as folder, Archive(Path(folder, "train.db")) as archive:
-        index_training(archive, collection, language)
-        corpus = Corpus.of(archive, collection / "reference", read_terms(collection / "terms.txt"), language)
-    trials, _ = collect_trials(corpus, shipped_model(language).costs, COMBINATIONS[language], DRAWN_TERMS)
+    corpus = corpus_of(collections / f"{language}-train", language, COMBINATIONS[language])
+    trials, _ = all_trials(collections, corpus, shipped_model(language).costs)
     return [_cell(trials, reads) for reads in VARIANTS.values()]
 
 

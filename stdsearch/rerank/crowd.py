@@ -29,6 +29,7 @@ class Crowd(NamedTuple):
     repeats: Floats
     other_recordings: Floats
     best_in_recording: Floats
+    repeats_in_recording: Floats
 
 
 def crowd(places: Places, heard: list[str], survey: Survey) -> Crowd:
@@ -52,6 +53,7 @@ class _Others:
         keys = zip(tracks, places.first_bins.tolist(), strict=True)
         self._own = dict(zip(keys, zip(written, survey.heard, strict=True), strict=True))
         self._written, self._repeats = sum(written), Counter(survey.heard)
+        self._repeats_in = Counter(zip(tracks, survey.heard, strict=True))
         self._written_in: defaultdict[int, float] = defaultdict(float)
         self._least_in: defaultdict[int, dict[str, float]] = defaultdict(dict)
         self._tracks_of: defaultdict[str, set[int]] = defaultdict(set)
@@ -79,4 +81,5 @@ class _Others:
             self._repeats[spelling] - (own_spelling == spelling),
             len(tracks) - (track in tracks),
             next((least for other, least in self._least_in[track].items() if other != spelling), _FAR),
+            self._repeats_in[track, spelling] - (own_spelling == spelling),
         )

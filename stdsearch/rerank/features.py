@@ -8,9 +8,10 @@ from stdsearch.matching.verification import Places
 from stdsearch.rerank.competitors import Competition, competition
 from stdsearch.rerank.crowd import Crowd, crowd
 from stdsearch.rerank.fits import Variants, fit_rows
+from stdsearch.rerank.rates import Rates, rates
 from stdsearch.rerank.sounds import Agreement, Edits, agreement, edits_made
 from stdsearch.rerank.survey import Survey
-from stdsearch.rerank.words import Wording, letters_heard, wording
+from stdsearch.rerank.words import Wording, letters_of, wording, words_heard
 from stdsearch.support.arrays import Floats
 
 
@@ -25,14 +26,16 @@ class Basics(NamedTuple):
     is_inside_word: Floats
 
 
-GROUPS = (Basics, Competition, Agreement, Edits, Wording, Crowd)
+GROUPS = (Basics, Competition, Agreement, Edits, Wording, Crowd, Rates)
 FEATURES = tuple(name for group in GROUPS for name in group._fields)
 
 
-def features(detections: Places, survey: Survey) -> Floats:
+def features(detections: Places, survey: Survey, segments: int) -> Floats:
     """(D, F), in the order of FEATURES, for at least one detection of a term that has a pronunciation."""
     variants, costs = Variants.of(detections.query), survey.costs
     fits = fit_rows(detections, variants, costs.edits)
+    runs = words_heard(detections, fits)
+    others = crowd(detections, letters_of(runs), survey)
     return np.column_stack(
         [
             *_basics(detections, variants),
@@ -40,7 +43,8 @@ def features(detections: Places, survey: Survey) -> Floats:
             *agreement(detections, fits),
             *edits_made(detections, variants, fits, costs.edits),
             *wording(detections, fits),
-            *crowd(detections, letters_heard(detections, fits), survey),
+            *others,
+            *rates(detections, runs, others, segments),
         ]
     )
 

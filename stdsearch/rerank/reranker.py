@@ -7,6 +7,7 @@ import numpy as np
 
 from stdsearch.matching.verification import Places
 from stdsearch.rerank.features import FEATURES, features
+from stdsearch.rerank.rates import doubt
 from stdsearch.rerank.survey import Survey
 from stdsearch.rerank.svm import Svm
 from stdsearch.support.arrays import Flags, Floats
@@ -15,7 +16,6 @@ FLOOR = 0.001
 """Places that miss the shortlist score below this, in the order of their costs."""
 _SIZE_EXPONENT = 0.5
 _SMALLEST_RATIO = 0.1
-_DOUBTFUL_COST = 0.12
 _SAME_SOUND = 0.02
 _BEYOND_CHANCE = 10  # phonemes
 
@@ -34,8 +34,8 @@ class Reranker:
         table = places.table
         scores = FLOOR * (1 - table["cost"]).clip(0, 1)
         if (chosen := survey.shortlist(places) & ~places.is_certain).any():
-            log_odds = self._log_odds(places.only(chosen), survey)
-            scores[chosen] = probability(log_odds + self._prior(table["cost"][chosen], segments))
+            log_odds = self._log_odds(places.only(chosen), survey, segments)
+            scores[chosen] = probability(log_odds + self._prior(places.only(chosen), segments))
         scores = np.maximum(scores, self.threshold * _sounds_the_same(places))
         scores[places.is_certain] = 1
         return scores, (scores >= self.threshold) | places.is_written
@@ -45,22 +45,22 @@ class Reranker:
         scores = np.where(places.table["whole"], 1 - places.table["cost"], self.threshold)
         return scores, (scores >= self.threshold) | places.is_written
 
-    def _log_odds(self, detections: Places, survey: Survey) -> Floats:
+    def _log_odds(self, detections: Places, survey: Survey, segments: int) -> Floats:
         """A term that had to be taught is not spelled as it sounds, so its respelling is judged too."""
         query, columns = detections.query, [FEATURES.index(name) for name in self.reads]
         texts = [query.text]
         if query.is_taught:
             texts.append(query.language.spell_out(query.variants[0]).replace("-", ""))
         spelled = (replace(detections, query=replace(query, text=text)) for text in texts)
-        return np.max([self.svm.log_odds(features(it, survey)[:, columns]) for it in spelled], axis=0)
+        return np.max(
+            [self.svm.log_odds(features(it, survey, segments)[:, columns]) for it in spelled], axis=0
+        )
 
-    def _prior(self, costs: Floats, segments: int) -> Floats:
-        """Chance resemblances multiply with the archive, and a rare name's mentions more slowly.
-
-        So the odds of an inexact detection fall with the square root of the archive's size.
-        """
-        ratio = max(segments / self.segments, _SMALLEST_RATIO)
-        return -_SIZE_EXPONENT * np.log(ratio) * (costs / _DOUBTFUL_COST).clip(0, 1)
+    def _prior(self, places: Places, segments: int) -> Floats | float:
+        """A model of format 1 learned nothing of size. It counts on odds that fall with the square root."""
+        if "exposure" in self.reads:
+            return 0.0
+        return -_SIZE_EXPONENT * np.log(max(segments / self.segments, _SMALLEST_RATIO)) * doubt(places)
 
     def to_json(self) -> dict[str, Any]:
         settings = {"reads": self.reads, "threshold": round(self.threshold, 4), "segments": self.segments}

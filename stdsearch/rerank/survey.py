@@ -11,7 +11,7 @@ import numpy as np
 from stdsearch.matching.costs import Costs
 from stdsearch.matching.verification import Places
 from stdsearch.rerank.fits import Variants, fit_rows
-from stdsearch.rerank.words import letters_heard
+from stdsearch.rerank.words import letters_of, words_heard
 from stdsearch.support.arrays import Flags
 
 _RUNNERS_UP = 16
@@ -43,9 +43,8 @@ class Survey:
     def heard(self) -> list[str]:
         if not len(self.places):
             return []
-        return letters_heard(
-            self.places, fit_rows(self.places, Variants.of(self.places.query), self.costs.edits)
-        )
+        fits = fit_rows(self.places, Variants.of(self.places.query), self.costs.edits)
+        return letters_of(words_heard(self.places, fits))
 
 
 def _within(places: Places, ceiling: float) -> Flags:

@@ -88,16 +88,19 @@ def wording(detections: Places, fits: Fits) -> Wording:
     return Wording._make(np.hstack([own, means, surroundings]).T)
 
 
-def letters_heard(places: Places, fits: Fits) -> list[str]:
+def words_heard(places: Places, fits: Fits) -> list[tuple[str, ...]]:
     """What the closest recogniser wrote at each place."""
     closest = np.arange(len(places)), fits.closest
-    runs = np.column_stack(
-        [places.table["segment"], closest[1], fits.first_words[closest], fits.stop_words[closest]]
-    )
+    runs = [places.table["segment"], closest[1], fits.first_words[closest], fits.stop_words[closest]]
     words_of = places.batch.words_of
     return [
-        letters("".join(words_of(segment)[row][first:stop])) for segment, row, first, stop in runs.tolist()
+        tuple(words_of(segment)[row][first:stop])
+        for segment, row, first, stop in np.column_stack(runs).tolist()
     ]
+
+
+def letters_of(runs: Sequence[tuple[str, ...]]) -> list[str]:
+    return [letters("".join(run)) for run in runs]
 
 
 def _is_cased(words: Sequence[str]) -> bool:
@@ -138,10 +141,10 @@ def _compare(term: str, run: tuple[str, ...], language: Language, is_cased: bool
 def _fluency(
     term: str, run: tuple[str, ...], before: tuple[str, ...], after: tuple[str, ...], language: Language
 ) -> tuple[float, ...]:
-    history, following = _pieces(before, language), _pieces(after, language)
+    history, following = pieces_of(before, language), pieces_of(after, language)
     usual = language.surprise(following)
-    heard = language.surprise(_pieces(run, language) + following, history) - usual
-    said = language.surprise(_pieces([term], language) + following, history) - usual
+    heard = language.surprise(pieces_of(run, language) + following, history) - usual
+    said = language.surprise(pieces_of([term], language) + following, history) - usual
     return min(heard, 25), min(said, 25), min(max(heard - said, -8), 8)
 
 
@@ -161,10 +164,10 @@ def _split(term: str, run: tuple[str, ...], language: Language) -> tuple[list[st
 
 
 def _rarities(words: Sequence[str], language: Language) -> list[float]:
-    return [-language.commonness(piece) for piece in _pieces(words, language)]
+    return [-language.commonness(piece) for piece in pieces_of(words, language)]
 
 
-def _pieces(words: Sequence[str], language: Language) -> list[str]:
+def pieces_of(words: Sequence[str], language: Language) -> list[str]:
     return [piece for word in words for piece in _tokens(word)] if language.separator else list(words)
 
 

@@ -25,13 +25,17 @@ from stdsearch.transcript import Recording, Term, Transcript
 
 @dataclass(frozen=True, slots=True)
 class Corpus:
-    """Recordings in one language, with their references and the user's terms."""
+    """Recordings in one language, with their references and the user's terms.
+
+    The `crowd` is other speech, correctly written, among which they are searched.
+    """
 
     language: Language
     lexicon: Lexicon
     recordings: Sequence[Recording]
     references: Sequence[Transcript]
     terms: Sequence[Term]
+    crowd: Sequence[Recording] = ()
 
     @classmethod
     def of(cls, archive: Archive, reference: str | Path, terms: Sequence[Term], code: str | None) -> "Corpus":
@@ -81,7 +85,8 @@ class Corpus:
             Archive(Path(folder, "training.db"), models=[model] if model else []) as archive,
         ):
             archive.add_pronunciations(self.lexicon)
-            report = archive.add(_input(it) for it in self.heard_by(recognizers).recordings if it.transcripts)
+            recordings = [*self.heard_by(recognizers).recordings, *self.crowd]
+            report = archive.add(_input(it) for it in recordings if it.transcripts)
             if report.failures:
                 raise StdsearchError(report.failures[0].message)
             yield archive

@@ -2,8 +2,9 @@
 
 import random
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from stdsearch.evaluation.truth import Occurrence
 from stdsearch.matching.costs import Costs
 from stdsearch.matching.verification import Places, verify
 from stdsearch.phonetics.language import Language
+from stdsearch.phonetics.lettering import letters
 from stdsearch.query.spoken import Query
 from stdsearch.rerank.features import FEATURES, features
 from stdsearch.rerank.survey import Survey
@@ -33,9 +35,10 @@ class Lesson:
 
 @dataclass(frozen=True, slots=True)
 class Trial:
-    """One search's D detections: `features` (D, F), and `is_right`, `is_written` and `recordings` (D,).
+    """One search's D doubtful detections: `features` (D, F), and `is_right`, `is_written`, `recordings` (D,).
 
-    `recordings` holds hashes. A trial that `is_narrowed` saw only one recording, or one segment.
+    `recordings` holds hashes. `certain` says of the others, which need no SVM, whether they are right.
+    A trial that `is_narrowed` saw only one recording, or one segment.
     """
 
     lesson: Lesson
@@ -43,57 +46,71 @@ class Trial:
     is_right: Flags
     is_written: Flags
     recordings: Ints
+    certain: Flags = field(default_factory=lambda: np.zeros(0, bool))
     is_narrowed: bool = False
 
     @property
     def weight(self) -> float:
         """Measures average over terms, so a frequent term's detections each count for less."""
-        return (2 if self.lesson.is_given else 1) / max(len(self.lesson.truth), 1)
+        return (2 if self.lesson.is_given else 0.5) / max(len(self.lesson.truth), 1)
 
     def judged(self, scores: Floats, threshold: float) -> Judged:
-        return Judged(scores, (scores >= threshold) | self.is_written, self.is_right, len(self.lesson.truth))
+        sure = np.ones(len(self.certain), bool)
+        is_match = np.append(sure, (scores >= threshold) | self.is_written)
+        is_right = np.append(self.certain, self.is_right)
+        return Judged(np.append(sure, scores), is_match, is_right, len(self.lesson.truth))
 
 
 def run_trials(
-    archive: Archive, lessons: Sequence[Lesson], language: Language, costs: Costs
+    archive: Archive, lessons: Sequence[Lesson], language: Language, costs: Costs, crowd: Collection[str] = ()
 ) -> Iterator[Trial]:
-    lexicon, generator = archive.lexicon(), random.Random(0)
+    """The `crowd` are recordings that were written down correctly: a term is in them only where written."""
+    lexicon, generator, status = archive.lexicon(), random.Random(0), archive.status()
     for lesson in lessons:
         query = Query.of(lesson.term, language, lexicon)
         if not query.variants:
             continue
-        found = Survey.of(verify(query, archive.candidates(query), costs), costs).places
+        survey = Survey.of(verify(query, archive.candidates(query), costs), costs)
+        found, spelled = survey.places, letters(lesson.term.text)
         places = [_place(found, index) for index in range(len(found))]
-        labels = {
-            "is_right": np.array([taken is not None for taken in pair_up(places, lesson.truth)], bool),
-            "is_written": found.is_written,
-            "recordings": np.array([stable_hash(place.recording) for place in places], np.int64),
-        }
-        yield _trial(lesson, found, labels, costs, np.ones(len(found), bool), is_narrowed=False)
-        if len(found) and generator.random() < _NARROWED_SHARE:
+        labels = _Labels(
+            np.array([taken is not None for taken in pair_up(places, lesson.truth)], bool),
+            np.array([stable_hash(place.recording) for place in places], np.int64),
+            np.array(
+                [
+                    it.recording not in crowd or spelled not in heard
+                    for it, heard in zip(places, survey.heard, strict=True)
+                ],
+                bool,
+            ),
+        )
+        yield _trial(lesson, survey, labels, status.segments)
+        if len(found) and not crowd and generator.random() < _NARROWED_SHARE:
             # In a small archive a detection has few rivals, and the SVM must not take that for merit.
-            groups = generator.choice([labels["recordings"], found.table["segment"]])
+            choices = [(labels.recordings, status.segments // status.recordings), (found.table["segment"], 1)]
+            groups, size = generator.choice(choices)
             near = groups == groups[generator.randrange(min(len(found), 8))]
-            yield _trial(lesson, found, labels, costs, near, is_narrowed=True)
+            narrowed = Survey(found.only(near), np.inf, costs), _Labels._make(it[near] for it in labels)
+            yield replace(_trial(lesson, *narrowed, size), is_narrowed=True)
 
 
 def stable_hash(text: str) -> int:
     return zlib.crc32(text.encode())
 
 
-def _trial(
-    lesson: Lesson,
-    found: Places,
-    labels: Mapping[str, np.ndarray],
-    costs: Costs,
-    kept: Flags,
-    *,
-    is_narrowed: bool,
-) -> Trial:
-    survey = Survey(found.only(kept), np.inf, costs)
-    described = features(survey.places, survey) if kept.any() else np.zeros((0, len(FEATURES)))
+class _Labels(NamedTuple):
+    is_right: Flags
+    recordings: Ints
+    is_judged: Flags
+
+
+def _trial(lesson: Lesson, survey: Survey, labels: _Labels, segments: int) -> Trial:
+    found = survey.places
+    kept = labels.is_judged & ~found.is_certain
+    described = features(found.only(kept), survey, segments) if kept.any() else np.zeros((0, len(FEATURES)))
+    certain = labels.is_right[labels.is_judged & found.is_certain]
     return Trial(
-        lesson, described, **{name: it[kept] for name, it in labels.items()}, is_narrowed=is_narrowed
+        lesson, described, labels.is_right[kept], found.is_written[kept], labels.recordings[kept], certain
     )
 
 

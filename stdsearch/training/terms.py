@@ -11,15 +11,16 @@ from stdsearch.phonetics.spelling import spelling_tokens
 from stdsearch.transcript import Transcript
 
 _MOST_WORDS = 4
-_COMMON = -3.9
-_ORDINARY_SHARE = 0.2
+_FUNCTION_WORD, _COMMON = -2.7, -3.9
+_ORDINARY_SHARE, _EVERYDAY_SHARE = 0.2, 0.1
 _CLAUSE_ENDS = tuple(".,?!:;、。？！」）")
 
 
 def draw_terms(references: Iterable[Transcript], language: Language, count: int) -> list[str]:
-    """The same terms every time. A fifth are ordinary or short words, so that those are judged well too."""
+    """The same terms every time. Besides names, ordinary words, and short, common or numeric ones."""
     names: set[str] = set()
     ordinary: set[str] = set()
+    everyday: set[str] = set()
     for transcript in references:
         reading = language.read(transcript.words, Lexicon())
         for run in _runs(reading.texts, language):
@@ -33,14 +34,25 @@ def draw_terms(references: Iterable[Transcript], language: Language, count: int)
                 and len("".join(tokens)) > 1
             ):
                 (names if is_name else ordinary).add(language.separator.join(tokens))
+        everyday.update(text.lower() for text in reading.texts if _is_everyday(text, language))
         if language.separator:
             ordinary.update(
                 text for text in reading.texts if text.isalpha() and language.word_class(text) == "noun"
             )
     generator = random.Random(0)
-    chosen = generator.sample(sorted(names), min(len(names), round(count * (1 - _ORDINARY_SHARE))))
-    rest = sorted({text.lower() for text in ordinary} - names)
-    return chosen + generator.sample(rest, min(len(rest), round(count * _ORDINARY_SHARE)))
+    rest = {text.lower() for text in ordinary} - names
+    shares = 1 - _ORDINARY_SHARE - _EVERYDAY_SHARE, _ORDINARY_SHARE, _EVERYDAY_SHARE
+    return [
+        text
+        for group, share in zip((names, rest, everyday - names - rest), shares, strict=True)
+        for text in generator.sample(sorted(group), min(len(group), round(count * share)))
+    ]
+
+
+def _is_everyday(text: str, language: Language) -> bool:
+    """A number, a code, or a short word that is common but no mere function word."""
+    is_short_word = 1 < len(text) <= 5 and _FUNCTION_WORD > language.commonness(text.lower()) > _COMMON
+    return text.isalnum() and (is_short_word or any(map(str.isdigit, text)))
 
 
 def _runs(texts: list[str], language: Language) -> Iterator[list[int]]:

@@ -102,7 +102,7 @@ def collect_trials(
         own = [it for place, it in enumerate(lessons) if it.is_given or not number or (place + number) % 2]
         _log.info("Searching %s for %s terms.", " + ".join(names), f"{len(own):,}")
         with corpus.indexed(names) as archive:
-            trials += run_trials(archive, own, corpus.language, costs)
+            trials += run_trials(archive, own, corpus.language, costs, {it.id for it in corpus.crowd})
             sizes.append(archive.status().segments)
     return trials, round(float(np.mean(sizes)))
 

@@ -87,7 +87,7 @@ def test_large_archive_asks_more_of_a_near_miss_but_not_of_the_same_sound():
 )
 def test_features_are_finite_for_odd_terms_and_silent_recognizers(term, language, text):
     detections = detect(term, language, a=timed(text.split()), b=timed(text.split()[:1], start=500))
-    described = features(detections, Survey.of(detections, shipped_model(language).costs))
+    described = features(detections, Survey.of(detections, shipped_model(language).costs), 1)
     assert described.shape == (len(detections), len(FEATURES))
     assert len(detections)
     assert np.isfinite(described).all()
