@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
-from stdsearch.phonetics.japanese import kana, reading
+from stdsearch.phonetics.japanese import kana, notations, reading
 from stdsearch.phonetics.japanese.overrides import Entries
 from stdsearch.phonetics.japanese.variants import variants
 from stdsearch.phonetics.japanese.vocabulary import profile
@@ -34,10 +34,12 @@ class Japanese:
         return variants(text, self._entries_of(lexicon))
 
     def notations(self, text: str) -> list[str]:
-        return []
+        """Its numbers, units and kanji as they are also written, and the names that its kana spell."""
+        return notations.notations(text)
 
     def relation(self, text: str, heard: Heard) -> Relation:
-        return Relation.OPEN
+        """Whether the words are the term in any notation, or plainly something else."""
+        return notations.relation(text, heard)
 
     def parse(self, pronunciation: str) -> Sounds | None:
         """Read kana of either kind or width; None for anything else."""

@@ -14,7 +14,7 @@ _NAMES = (
 _LETTER_NAMES = dict(zip(string.ascii_lowercase, _NAMES.split(), strict=True))
 _PARTS = re.compile("[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _VOWEL = re.compile("[aeiouy]", re.IGNORECASE)
-_LONGEST_ACRONYM = 4
+LONGEST_ACRONYM = 4
 _LONGEST_WORD = 24
 
 
@@ -35,7 +35,7 @@ def as_word(word: str) -> str:
 def usual_reading(text: str) -> str:
     """Kana for letters of either width: "OpenAI" is a word and then an acronym."""
     word = unicodedata.normalize("NFKC", text)
-    if word.isupper() and len(word) <= _LONGEST_ACRONYM:
+    if word.isupper() and len(word) <= LONGEST_ACRONYM:
         return _listed(word) or letter_names(word)
     if listed := _listed(word, word.title(), word.lower(), word.upper()):
         return listed

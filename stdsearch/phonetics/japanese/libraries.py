@@ -3,8 +3,12 @@
 import contextlib
 import importlib
 import io
+import mmap
+import os
+import re
 import threading
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 _loading = threading.Lock()
@@ -30,6 +34,25 @@ def open_jtalk() -> Any:
 def usual_kanji(text: str) -> str:
     """The text with old and variant kanji in their usual forms: 髙橋 gives 高橋."""
     return str(_pyopenjtalk(".utils").normalize_itaiji(text))
+
+
+@cache
+def old_kanji() -> dict[str, str]:
+    """For a usual kanji, its old and variant forms."""
+    every = "".join(map(chr, range(0x4E00, 0xA000)))
+    forms: dict[str, str] = {}
+    for old, usual in zip(every, usual_kanji(every), strict=True):
+        if old != usual and old.encode("cp932", "ignore"):
+            forms[usual] = forms.get(usual, "") + old
+    return forms
+
+
+def dictionary_names() -> list[tuple[str, str]]:
+    """People and places with their pronunciations. MeCab cannot look up a reading, so this reads its file."""
+    entry = re.compile(",固有名詞,(?:人名|地域),[^,]*,\\*,\\*,([^,]+),[^,]*,([^,]+)".encode())
+    path = Path(os.fsdecode(_pyopenjtalk().OPEN_JTALK_DICT_DIR), "sys.dic")
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        return [(name.decode(), kana.decode()) for name, kana in entry.findall(data)]
 
 
 def kanji_reading(kanji: str) -> str:

@@ -7,11 +7,15 @@ from itertools import accumulate, pairwise
 
 from stdsearch.phonetics.japanese import latin
 from stdsearch.phonetics.japanese.kana import count_morae, parse, sounds_of
-from stdsearch.phonetics.japanese.libraries import open_jtalk, sudachi_dictionary, sudachi_words
+from stdsearch.phonetics.japanese.libraries import open_jtalk, sudachi_dictionary, sudachi_words, usual_kanji
 from stdsearch.phonetics.japanese.morphemes import Kind, Morpheme, analyze, in_compound, pronounced
+from stdsearch.phonetics.japanese.names import names_near
 from stdsearch.phonetics.japanese.normalizing import KANJI, normalize
+from stdsearch.phonetics.japanese.numerals import IN_ENGLISH
 from stdsearch.phonetics.japanese.overrides import Entries, overridden
 from stdsearch.phonetics.japanese.reading import morphemes_of
+from stdsearch.phonetics.japanese.romaji import from_romaji, may_spell
+from stdsearch.phonetics.japanese.writing import in_words, without_ruby
 from stdsearch.phonetics.language import Sounds
 
 MOST_VARIANTS = 6
@@ -23,16 +27,19 @@ _HAS_KANJI = re.compile(f"[{KANJI}]").search
 _LATIN_WORD = re.compile("[A-Za-z]+")
 _LONGEST_SPELLED = 6
 _DIGIT_NAMES = ("ゼロ", "イチ", "ニ", "サン", "ヨン", "ゴ", "ロク", "ナナ", "ハチ", "キュー")
-_ENGLISH_NUMBERS = "ゼロ ワン ツー スリー フォー ファイブ シックス セブン エイト ナイン テン イレブン"
 
 
 def variants(term: str, entries: Entries | None) -> list[Sounds]:
     """The lexicon's readings, then the one that a transcript would get, then other likely ones."""
+    term, read = without_ruby(term)
     text = normalize(term).text
     morphemes = morphemes_of(text)
     usual = _said(morphemes)
     given = _distinct(_from_lexicon(text, morphemes, entries)) if entries else []
-    others = _others(text, morphemes) if usual and len(text) <= _LONGEST_VARIED else ()
+    if read != term:
+        given.insert(0, parse(read) or _said(morphemes_of(normalize(read).text)))
+    is_varied = usual and len(text) <= _LONGEST_VARIED
+    others = [*_in_other_notations(term), *_others(text, morphemes)] if is_varied else []
     # A reading much shorter than the usual one is seldom right, and matches all over an archive.
     shortest = min(count_morae(usual), max(3, count_morae(usual) // 2))
     ways = _distinct([*given, usual, *(way for way in others if count_morae(way) >= shortest)])
@@ -52,6 +59,21 @@ def _from_lexicon(text: str, morphemes: list[Morpheme], entries: Entries) -> Ite
     for choice in range(max((len(match.ways) for match in found), default=0)):
         chosen = [match._replace(ways=match.ways[choice:] or match.ways) for match in found]
         yield _said(overridden(text, morphemes, chosen))
+
+
+def romanised(text: str) -> Sounds:
+    """The sounds of a text in romaji; nothing for any other, or for what may be an acronym."""
+    is_acronym = len(text) < 3 or (text.isupper() and len(text) <= latin.LONGEST_ACRONYM)
+    return b"" if is_acronym else from_romaji(text)
+
+
+def _in_other_notations(term: str) -> Iterator[Sounds]:
+    """With symbols said, kanji in today's forms, and romaji read, also with the long vowels of names."""
+    for way in in_words(term):
+        yield _said(morphemes_of(usual_kanji(way)))
+    if sounds := romanised(term):
+        yield sounds
+        yield from (said for _, said in names_near(sounds) if may_spell(sounds, said))
 
 
 def _others(text: str, morphemes: list[Morpheme]) -> Iterator[Sounds]:
@@ -141,10 +163,9 @@ def _latin_readings(text: str, morphemes: list[Morpheme]) -> Iterator[Sounds]:
 
 def _number_readings(text: str, morphemes: list[Morpheme]) -> Iterator[Sounds]:
     """Numbers in names: digit by digit, as in ボーイング787, or in English, as in Windows 7."""
-    english = _ENGLISH_NUMBERS.split()
     for place, digits in enumerate(_spans(text, morphemes)):
         has_counter = any(_HAS_KANJI(after.surface) for after in morphemes[place + 1 : place + 2])
         if morphemes[place].kind == Kind.NUMERAL and re.fullmatch("[0-9]+", digits) and not has_counter:
-            if int(digits) < len(english) and len(morphemes) > 1:
-                yield _with(morphemes, place, english[int(digits)])
+            if int(digits) < len(IN_ENGLISH) and len(morphemes) > 1:
+                yield _with(morphemes, place, IN_ENGLISH[int(digits)])
             yield _with(morphemes, place, " ".join(_DIGIT_NAMES[int(digit)] for digit in digits))
