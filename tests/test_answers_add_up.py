@@ -30,7 +30,7 @@ def verdict(hit):
 
 @pytest.fixture(scope="module", params=[1, 2])
 def drawn(request, new_address, tmp_path_factory):
-    """A random archive. With so few candidates at first, its terms need many pages."""
+    """A random archive. With so few candidates at first, its terms need many pages. One has marks."""
     generator, folder = random.Random(request.param), tmp_path_factory.mktemp("drawn")
     for number in range(9):
         pool = JAPANESE.split() if number % 3 == 2 else [*VOCABULARY, *LOOKALIKES.split()]
@@ -44,6 +44,12 @@ def drawn(request, new_address, tmp_path_factory):
         patch.setattr(verdicts, "FIRST_CANDIDATES", 3 * request.param)
         patch.setattr(queries, "_LEAST_DEPTH", 1)
         assert not archive.index(sorted(folder.iterdir()), processes=1).failures
+        if request.param == 2:
+            archive.marks.add("Nordex", "northern", right=True)
+            archive.marks.add("Nordex", "Nordecks", right=False)
+            for term in TERMS:
+                for hit in archive.search(term, all=True, limit=None)[:40:7]:
+                    archive.marks.add_hit(hit, right=not hit.match)
         yield archive
 
 

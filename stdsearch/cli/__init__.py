@@ -17,7 +17,9 @@ from stdsearch.cli.index import index, reindex
 from stdsearch.cli.jobs import worker
 from stdsearch.cli.lm import lm
 from stdsearch.cli.manage import delete, status
+from stdsearch.cli.mark import mark
 from stdsearch.cli.model import model
+from stdsearch.cli.pronunciation import pronunciation
 from stdsearch.cli.search import search
 from stdsearch.cli.serve import serve
 from stdsearch.cli.sounds import sounds
@@ -78,6 +80,8 @@ def main() -> None:
 for command in (
     index,
     search,
+    mark,
+    pronunciation,
     watch,
     evaluate,
     train,

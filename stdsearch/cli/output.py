@@ -2,7 +2,7 @@
 
 import csv
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, islice
 from typing import TYPE_CHECKING, TextIO
 
@@ -13,6 +13,8 @@ from stdsearch.transcript import Term
 
 if TYPE_CHECKING:
     from rich.table import Table
+
+    from stdsearch.search.wordings import Wording
 
 Results = Iterable[tuple[Term, Iterable[Hit]]]
 _ROWS_AT_ONCE = 1000
@@ -86,6 +88,34 @@ def write_counts(totals: Iterable[tuple[Term, int | None]], output: str, out: Te
         out.writelines(json.dumps({"term": a, "hits": b}, ensure_ascii=False) + "\n" for a, b in rows)
     else:
         out.writelines(f"{printable(term)}: {total}\n" for term, total in rows)
+
+
+def write_wordings(found: Iterable["Wording"], output: str, out: TextIO) -> None:
+    from stdsearch.search.wordings import WORDING_FIELDS
+
+    rows = [wording.to_json() for wording in found]
+    if output == "csv":
+        cells = ([*map(safe_cell, row.values())] for row in rows)
+        csv.writer(out, lineterminator="\n").writerows([WORDING_FIELDS, *cells])
+    elif output == "jsonl":
+        out.writelines(json.dumps(row, ensure_ascii=False) + "\n" for row in rows)
+    elif rows:
+        write_table(WORDING_FIELDS, ((row | {"score": f"{row['score']:.2f}"}).values() for row in rows), out)
+    else:
+        out.write("Nothing sounds like that.\n")
+
+
+def write_table(names: Sequence[str], rows: Iterable[Iterable[object]], out: TextIO) -> None:
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, header_style="dim")
+    for name in names:
+        table.add_column(name.title(), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text("" if cell is None else printable(str(cell))) for cell in row))
+    console_on(out).print(table)
 
 
 WRITERS: dict[str, Callable[[Results, TextIO], None]] = {"table": _table, "jsonl": _json_lines, "csv": _csv}

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from stdsearch.cli.options import FILE, TEXT, StoreChoice, filter_options, model_option, store_options
-from stdsearch.cli.output import WRITERS, write_counts
+from stdsearch.cli.output import WRITERS, write_counts, write_wordings
 from stdsearch.cli.terminal import printable, progress_bar
 from stdsearch.search.hits import Hit, Hits
 from stdsearch.search.options import DEFAULT_LIMIT, Method, Options
@@ -37,6 +37,11 @@ from stdsearch.transcript import Term
 )
 @click.option("--after", metavar="CURSOR", help="Go on from where an earlier search's limit cut it off.")
 @click.option("--count", "total", is_flag=True, help="Print only how many hits each term has.")
+@click.option(
+    "--wordings",
+    is_flag=True,
+    help="List how the matches are written, with counts, and the ten best other wordings (--all: every one).",
+)
 @click.option(
     "--min-score",
     type=click.FloatRange(0, 1),
@@ -80,6 +85,7 @@ def search(
     output: str,
     limit: int,
     method: str,
+    wordings: bool,
     lexicon: Path | None,
     models: tuple[Path, ...],
     filters: dict[str, Any],
@@ -103,6 +109,8 @@ def search(
     chosen = Options(Method(method), 1 if options["total"] else limit or None, **options)
     if chosen.after is not None and len(terms) > 1:
         raise click.UsageError("A cursor belongs to one term. Give only that one with --after.")
+    if wordings and (chosen.total or chosen.after is not None or output == "kwslist"):
+        raise click.UsageError("--wordings goes with none of --count, --after and --format kwslist.")
     pronunciations = read_lexicon(lexicon) if lexicon else None
     do_without_blas()
     # On one terminal, the hits themselves show the progress.
@@ -133,7 +141,10 @@ def search(
                 yield term, archive.stream(term, **how)
                 bar.advance(task)
 
-        if chosen.total:
+        if wordings:
+            how |= {"possible": None} if chosen.all else {}
+            write_wordings((it for term in terms for it in archive.wordings(term, **how)), output, sys.stdout)
+        elif chosen.total:
             write_counts(((term, hits.total) for term, hits in pages()), output, sys.stdout)
         elif output == "kwslist":
             from stdsearch.evaluation.hitfiles import write_kwslist

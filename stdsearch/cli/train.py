@@ -16,7 +16,8 @@ _SHOWN = {"precision": "Precision", "recall": "Recall", "f": "F", "best_f": "Bes
 
 
 @click.command()
-@click.option("--reference", type=FILE, required=True, metavar="PATH", help="What was really said.")
+@click.option("--reference", type=FILE, metavar="PATH", help="What was really said.")
+@click.option("--marks", is_flag=True, help="Learn from the store's marks, alone or beside the references.")
 @click.option("--out", type=FILE, metavar="FILE", help="The model, for `search --model`.")
 @click.option("--keep", is_flag=True, help="Keep the model in the store, as `stdsearch model keep` does.")
 @click.option(
@@ -52,7 +53,7 @@ _SHOWN = {"precision": "Precision", "recall": "Recall", "f": "F", "best_f": "Bes
 @store_options
 def train(
     store: StoreChoice,
-    reference: Path,
+    reference: Path | None,
     out: Path | None,
     keep: bool,
     terms_file: Path | None,
@@ -66,6 +67,10 @@ def train(
     from stdsearch import training
     from stdsearch.formats.terms import read_keywords
 
+    if not reference and (not options["marks"] or terms_file or combinations or options["from_scratch"]):
+        raise click.UsageError(
+            "Give --reference PATH. Only --marks, with no further training option, needs none."
+        )
     if not out and not keep:
         raise click.UsageError("Say where the model goes: --out FILE, --keep, or both.")
     if out and (out.is_dir() or not out.parent.is_dir()):
@@ -73,8 +78,13 @@ def train(
     terms = [keyword.term for keyword in read_keywords(terms_file)] if terms_file else []
     groups = [[name.strip() for name in names.split(",")] for names in combinations]
     with store.open() as archive:
-        result = training.train(archive, reference, terms=terms, combinations=groups, **options)
-        _compare(result)
+        if reference:
+            result = training.train(archive, reference, terms=terms, combinations=groups, **options)
+        else:
+            result = training.train_on_marks(
+                archive, language=options["language"], hold_out=options["hold_out"]
+            )
+        _compare(result, "recording" if reference else "term")
         if out:
             result.model.save(out)
             click.echo(f"Wrote {out}. Search with --model {out}.", err=True)
@@ -83,13 +93,14 @@ def train(
             click.echo("The store now uses the model.", err=True)
 
 
-def _compare(result: "Training") -> None:
+def _compare(result: "Training", unit: str) -> None:
     before, after = result.before, result.after
     if not before or not after:
-        click.echo("No recording was held out, so there is no before and after.", err=True)
+        click.echo(f"No {unit} was held out, so there is no before and after.", err=True)
         return
     click.echo(
-        f"{counted(after.terms, 'term')} said in {counted(len(result.held_out), 'held-out recording')}"
+        f"{counted(after.terms, 'term')} said {'in' if unit == 'recording' else 'among'} "
+        f"{counted(len(result.held_out), f'held-out {unit}')}"
     )
     click.echo(f"{'':<10}{'Before':>8}{'After':>8}")
     for name, label in _SHOWN.items():

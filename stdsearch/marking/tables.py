@@ -40,7 +40,7 @@ def read_marks(path: Path) -> list[tuple[int, Mark]]:
     names = _names(header) if header else list(_NEEDED)
     if header and (twice := [name for name in MARK_FIELDS if names.count(name) > 1]):
         raise InputError(file, f'there are two columns "{twice[0]}"', f"line {header.line}")
-    marks = []
+    marks, lines = [], text.split("\n")
     for row in rows:
         # Tables that were joined repeat their header.
         if (header and row.line <= header.line) or _names(row) == names:
@@ -53,7 +53,10 @@ def read_marks(path: Path) -> list[tuple[int, Mark]]:
             cells = {name: _unguarded(row.cell(column)) for column, name in enumerate(names)}
             if cells["verdict"]:
                 marks.append((row.line, _mark(cells)))
-            elif heading(cells["heard"]) in _VERDICTS and len(row.cells) < len(_NEEDED) and not header:
+            elif (
+                lines[row.line - 1].count(separator) < len(_NEEDED) - 1
+                and heading(row.cells[-1]) in _VERDICTS
+            ):
                 raise ValueError("a cell is missing")
         except ValueError as error:
             raise InputError(file, str(error), f"line {row.line}") from None

@@ -17,7 +17,7 @@ from stdsearch.support.compiled import kernel
 
 CEILING = 0.6
 """The highest cost per phoneme that still counts as a detection."""
-_LATER_VARIANT = 0.1  # What a less likely pronunciation adds to a match's total cost.
+LATER_VARIANT = 0.1  # What a less likely pronunciation adds to a match's total cost.
 _UNANIMOUS = 0.99  # Stored votes are rounded.
 
 PLACE = np.dtype(
@@ -88,7 +88,7 @@ def _by_sound(
     arcs = arcs_of(batch, unit, chosen)
     for variant, sounds in enumerate(query.variants):
         segments, firsts, stops, own = match(sounds, arcs, costs, ceiling=CEILING, unit=unit)
-        handicap = _LATER_VARIANT / len(sounds) if variant and not costs.is_unit else 0.0
+        handicap = LATER_VARIANT / len(sounds) if variant and not costs.is_unit else 0.0
         yield records(chosen[segments], firsts, stops, cost=own + handicap, variant=variant, row=-1, rank=-1)
 
 

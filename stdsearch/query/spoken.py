@@ -24,7 +24,8 @@ class Query:
     """A term with the ways to say it in one language, likeliest first.
 
     It `is_taught` where the first of them came from the user, with the term or in a lexicon.
-    `notations` are other spellings that count as the term itself being written.
+    `notations` are other spellings that count as the term itself being written. `vouched` numbers the
+    later variants that a person stands for: further pronunciations, and wordings marked right.
     """
 
     text: str
@@ -32,6 +33,7 @@ class Query:
     variants: tuple[Sounds, ...]
     is_taught: bool = False
     notations: tuple[str, ...] = ()
+    vouched: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, term: Term, language: Language, lexicon: Lexicon) -> "Query":
@@ -45,7 +47,10 @@ class Query:
             if sounds:
                 distinct.setdefault(unflagged(sounds), sounds)
         notations = tuple(language.notations(term.text)[:_MAX_NOTATIONS])
-        return cls(term.text, language, tuple(distinct.values())[:MAX_VARIANTS], is_taught, notations)
+        variants = tuple(distinct.values())[:MAX_VARIANTS]
+        kept = {unflagged(language.parse(it) or b"") for it in lexicon.lookup(term.text)}
+        vouched = tuple(at for at, sounds in enumerate(variants) if at and unflagged(sounds) in kept)
+        return cls(term.text, language, variants, is_taught, notations, vouched)
 
     @property
     def spellings(self) -> list[str]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdsearch.matching.verification import Places, records
+from stdsearch.matching.verification import LATER_VARIANT, Places, records
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.segment import TICKS_PER_SECOND, Segment
@@ -26,6 +26,8 @@ from stdsearch.stores.protocol import Snapshot
 from stdsearch.support.arrays import Flags, Floats
 
 MAX_SOUNDED_WORDINGS = 8  # Each costs a run of the DP.
+_SAME_SOUND = 0.02  # per phoneme
+_VOUCHED_SCORE = 0.9
 _NEIGHBOURS = 12
 _LEADING_TOKENS = 2
 _DRIFT = 0.5  # seconds by which two recognisers may time a word differently
@@ -41,7 +43,35 @@ def widened(query: Query, marks: Sequence[Mark], lexicon: Lexicon) -> Query:
         if len(distinct) < len(query.variants) + MAX_SOUNDED_WORDINGS:
             for sounds in filter(None, query.language.pronounce(wording, lexicon)[:1]):
                 distinct.setdefault(unflagged(sounds), sounds)
-    return replace(query, variants=tuple(distinct.values()), notations=(*query.notations, *right))
+    vouched = (*query.vouched, *range(len(query.variants), len(distinct)))
+    return replace(
+        query, variants=(*distinct.values(),), notations=(*query.notations, *right), vouched=vouched
+    )
+
+
+def with_vouched_sounds(places: Places, scores: Floats, is_match: Flags) -> tuple[Floats, Flags]:
+    """A model takes a later variant for a guess. Where a person gave it, its very sound is a match."""
+    query, table = places.query, places.table
+    if not query.vouched:
+        return scores, is_match
+    ceilings = np.full(len(query.variants), -1.0)
+    for variant in query.vouched:
+        ceilings[variant] = _SAME_SOUND + LATER_VARIANT / len(query.variants[variant])
+    is_same = (table["cost"] <= ceilings[table["variant"]]) & (table["row"] < 0)
+    return np.where(is_same, scores.clip(_VOUCHED_SCORE), scores), is_match | is_same
+
+
+def verdict_on_hit(marks: Sequence[Mark], places: Places, index: int) -> bool | None:
+    """Whether a place was marked right as a hit, for a caller that has no snapshot to look hits up in."""
+    found = places.table[index]
+    segment, separator = places.batch[int(found["segment"])], places.query.language.separator
+    for mark in reversed(marks):
+        if (mark.recording, mark.channel) == (segment.track.recording, segment.track.channel):
+            for _, first, stop, _ in _sightings(mark, segment, segment.letters_before or 0, separator):
+                shared = min(stop, found["stop"]) - max(first, found["first"])
+                if 2 * shared > min(stop - first, found["stop"] - found["first"]):
+                    return mark.right
+    return None
 
 
 class MarkedWordings:
@@ -56,11 +86,11 @@ class MarkedWordings:
             return scores, is_match
         scores, is_match = scores.copy(), is_match.copy()
         for index in range(len(places)):
-            if (right := self._verdict(places, index)) is not None:
+            if (right := self.verdict(places, index)) is not None:
                 scores[index] = is_match[index] = right
         return scores, is_match
 
-    def _verdict(self, places: Places, index: int) -> bool | None:
+    def verdict(self, places: Places, index: int) -> bool | None:
         words, span = words_heard(places, index)
         language, join = places.query.language, places.query.language.separator.join
         before, after = words[max(span.start - _NEIGHBOURS, 0) : span.start], words[span.stop :][:_NEIGHBOURS]

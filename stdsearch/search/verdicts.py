@@ -19,7 +19,7 @@ from stdsearch.network.encoding import SegmentBatch
 from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import Query
 from stdsearch.search.detector import Detector
-from stdsearch.search.marked import MarkedHits, MarkedWordings
+from stdsearch.search.marked import MarkedHits, MarkedWordings, with_vouched_sounds
 from stdsearch.stores.protocol import Candidates, Snapshot
 from stdsearch.support.arrays import Flags, Floats
 from stdsearch.support.spool import Spool
@@ -87,7 +87,7 @@ class Inquiry:
                 yield self.verdicts_in(batch)
 
     def _judged(self, places: Places) -> Verdicts:
-        scores, is_match = self._judge(places)
+        scores, is_match = with_vouched_sounds(places, *self._judge(places))
         return Verdicts(places, scores.round(6), is_match)
 
     def _overruled(self, verdicts: Verdicts) -> Verdicts:

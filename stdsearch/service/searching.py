@@ -87,11 +87,13 @@ def _pronunciations(archive: Archive, term: Term) -> list[dict[str, Any]]:
 def _download(hits: Hits) -> Response:
     table = io.StringIO()
     write_csv(hits, table)
-    headers = {
-        "Content-Disposition": 'attachment; filename="hits.csv"',
-        "X-Truncated": str(hits.truncated).lower(),
-    }
-    # Without the byte order mark, Excel reads the file in the machine's legacy encoding.
-    response = Response(table.getvalue().encode("utf-8-sig"), headers=headers, media_type="text/csv")
+    response = csv_download(table.getvalue(), "hits.csv")
+    response.headers["X-Truncated"] = str(hits.truncated).lower()
     add_warning_headers(response, hits.warnings)
     return response
+
+
+def csv_download(table: str, name: str) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    # Without the byte order mark, Excel reads the file in the machine's legacy encoding.
+    return Response(table.encode("utf-8-sig"), headers=headers, media_type="text/csv")

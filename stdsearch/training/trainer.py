@@ -44,14 +44,16 @@ def train(
     hold_out: float = 0.25,
     drawn_terms: int = DRAWN_TERMS,
     from_scratch: bool = False,
+    marks: bool = False,
 ) -> Training:
     """Fit a model to the archive's recordings that have a transcript at `reference`.
 
     It learns from `terms` and from `drawn_terms` more out of the references, searched for in each of the
     `combinations` of recognisers (by default, all together). Unless `from_scratch`, it adapts the shipped
-    model.
+    model. With `marks`, it also learns from the store's.
     """
     try:
+        from stdsearch.training.marks import marked_trials
         from stdsearch.training.selecting import fit_selector
         from stdsearch.training.validation import fit_reranker
     except ModuleNotFoundError:
@@ -64,6 +66,8 @@ def train(
 
     costs = fit_costs(seen, shipped.costs, from_scratch=from_scratch)
     trials, segments = collect_trials(seen, costs, combinations, drawn_terms)
+    if marks:
+        trials += marked_trials(archive, corpus.language, costs, {it.id for it in held_out.recordings})
     _log.info("Fitting the SVM to %s detections.", f"{sum(len(trial.is_right) for trial in trials):,}")
     reranker = fit_reranker(trials, segments, None if from_scratch else shipped.reranker)
     model = Model(shipped.language, costs, reranker, fit_selector(seen, combinations) or shipped.selector)

@@ -136,7 +136,28 @@ def test_corrected_pronunciation_finds_the_term_and_can_be_kept(visit):
     expect(page.locator(".hit mark").first).to_contain_text("Cairo Vanta")
     page.get_by_role("button", name="Keep for all searches").click()
     expect(page.get_by_text("Kept in")).to_be_visible()
-    expect(visit("/?q=Xqwob").locator(".hit mark").first).to_contain_text("Cairo Vanta")
+    page = visit("/?q=Xqwob")
+    expect(page.locator(".hit mark").first).to_contain_text("Cairo Vanta")
+    page.get_by_role("button", name="Remove the pronunciation KY-roh-van-tuh").click()
+    expect(page.get_by_text("Nothing sounds like that")).to_be_visible()
+
+
+def test_one_click_marks_a_wording_or_a_hit_and_another_undoes_it(visit):
+    page = visit("/?q=Kyrovanta")
+    wording = page.get_by_role("button", name="“Cairo Vanta” is wrong everywhere")
+    wording.click()
+    expect(page.locator(".hit")).to_have_count(0)
+    expect(wording).to_be_focused()
+    wording.click()
+    expect(page.locator(".hit")).to_have_count(2)
+    hit = page.get_by_role("button", name="This hit is wrong").first
+    hit.click()
+    expect(page.locator(".hit.rejected")).to_have_count(1)
+    page.screenshot(path="/tmp/wt/marks-page.png")
+    expect(visit("/?q=Kyrovanta").locator(".hit")).to_have_count(1)
+    hit.click()
+    expect(page.locator(".hit:not(.rejected)")).to_have_count(2)
+    assert page.request.get("/api/marks").json() == {"marks": []}
 
 
 def test_filter_holds_for_the_export_and_for_a_shared_link(visit):

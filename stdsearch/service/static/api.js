@@ -4,6 +4,7 @@ import { label } from "./labels.js";
 
 export const PAGE_SIZE = 50;
 export const MOST_HITS = 1000;
+const POSSIBLE_WORDINGS = 3;
 const SEARCH_PARAMETERS = ["q", "pronunciation", "all", "limit", ...FILTERS];
 
 async function request(url, options) {
@@ -31,9 +32,19 @@ export const recordings = (after, signal) =>
 export const status = () => get("/api/status");
 export const facets = () => get("/api/facets");
 
-export const keepPronunciation = (text, pronunciation) =>
-  request("/api/lexicon", {
-    method: "PUT",
-    headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({ text, pronunciation }),
-  });
+const send = (method, url, body) =>
+  request(url, { method, headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+const remove = (url, parameters) => request(`${url}?${new URLSearchParams(parameters)}`, { method: "DELETE" });
+
+export const keptPronunciations = (text, signal) => get(`/api/lexicon?${new URLSearchParams({ text })}`, signal);
+export const keepPronunciation = (text, pronunciation) => send("POST", "/api/lexicon", { text, pronunciation });
+export const dropPronunciation = (text, pronunciation) => remove("/api/lexicon", { text, pronunciation });
+
+export function wordings(parameters, signal) {
+  const own = [...parameters].filter(([name]) => ["q", "pronunciation", ...FILTERS].includes(name));
+  return get(`/api/wordings?${new URLSearchParams([...own, ["possible", POSSIBLE_WORDINGS]])}`, signal);
+}
+
+export const marks = (term, signal) => get(`/api/marks?${new URLSearchParams({ term })}`, signal);
+export const putMark = (mark) => send("PUT", "/api/marks", mark);
+export const undoMark = ({ term, heard, id }) => remove("/api/marks", id ? { term, id } : { term, heard });

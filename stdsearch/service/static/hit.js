@@ -3,14 +3,16 @@ import { link } from "./address.js";
 import { el, pairs } from "./dom.js";
 import { clock, dayOf, dotted, percent, titleOf } from "./format.js";
 import { label } from "./labels.js";
+import { markButtons } from "./marking.js";
 import { LEAD_IN, play } from "./player.js";
 
-function score(hit) {
+function score(hit, marks) {
   const verdict = !hit.match ? "unlikely" : hit.score >= 0.7 ? "likely" : "possible";
   return el("div.score", { title: label("score") },
     el("strong", {}, percent(hit.score)),
     el("div.gauge", {}, el("span", { style: { width: percent(hit.score) } })),
-    el("span.muted", {}, label(verdict)));
+    el("span.muted", {}, label(verdict)),
+    marks);
 }
 
 function playButton(hit, title) {
@@ -32,18 +34,27 @@ function context({ context: text, before, heard }) {
   return [text.slice(0, start), el("mark", {}, heard), text.slice(start + heard.length)];
 }
 
-export function hitItem(hit) {
+/** `marking` is absent where nothing may be written. A marked hit stays in its place, so that a slip can be undone. */
+export function hitItem(hit, marking) {
+  const marked = (verdict) => {
+    if (!verdict) return marking.refresh();
+    marking.verdicts.set(hit.id, verdict);
+    item.replaceWith(hitItem({ ...hit, match: verdict === "right", score: Number(verdict === "right") }, marking));
+  };
+  const marks = marking &&
+    markButtons({ term: marking.term, id: hit.id, recording: hit.recording }, hit.heard, marking.verdicts.get(hit.id), marked);
   const title = titleOf(hit.recording, hit.metadata);
   const control = playButton(hit, title);
   const href = link({ view: hit.recording, t: hit.start });
   const channel = hit.channel != null && `${label("channel")} ${hit.channel}`;
   const written = Object.entries(hit.recognized).map(([name, text]) => [name, text || "—"]);
-  return el(hit.match ? "li.hit" : "li.hit.rejected", {},
+  const item = el(hit.match ? "li.hit" : "li.hit.rejected", {},
     control,
     el("div", {},
       el("h2", {}, el("a", { href, "data-stop": control.disabled }, title)),
       el("span.muted", {}, dotted(clock(hit.start), hit.speaker, dayOf(hit.metadata))),
       el("p.context", {}, context(hit)),
       el("details", {}, el("summary", {}, label("recognized")), pairs(written), channel && el("p.muted", {}, channel))),
-    score(hit));
+    score(hit, marks));
+  return item;
 }

@@ -1,6 +1,6 @@
 // How the term was pronounced for the search, and a form to correct that.
 import { go } from "./address.js";
-import { keepPronunciation } from "./api.js";
+import { dropPronunciation, keepPronunciation } from "./api.js";
 import { button, el } from "./dom.js";
 import { label } from "./labels.js";
 
@@ -23,7 +23,19 @@ function keepControls(term, pronunciation) {
   return [keep, outcome];
 }
 
-export function pronunciationCard(parameters, pronunciations, writable) {
+function keptList(lexicon, writable, refresh) {
+  const problem = el("span.problem", { role: "alert" });
+  const chip = ({ text, pronunciation }) => {
+    if (!writable) return el("span.spelled", {}, pronunciation);
+    const onclick = () => dropPronunciation(text, pronunciation).then(refresh).catch((error) => {
+      problem.textContent = error.message;
+    });
+    return el("button.chip", { type: "button", "aria-label": label("drop", pronunciation), onclick }, `${pronunciation} ✕`);
+  };
+  return el("div.row.wrap", {}, el("span.muted", {}, label("inLexicon")), lexicon.map(chip), problem);
+}
+
+export function pronunciationCard(parameters, pronunciations, lexicon, writable, refresh) {
   const given = parameters.get("pronunciation");
   const input = el("input.grow", {
     id: "pronunciation", value: given, size: 8, autocomplete: "off", spellcheck: "false", "aria-describedby": "hint",
@@ -39,6 +51,7 @@ export function pronunciationCard(parameters, pronunciations, writable) {
   return el("form.card.stack", { onsubmit },
     el("h2", {}, label("pronunciation")),
     readings,
+    lexicon.length > 0 && keptList(lexicon, writable, refresh),
     el("label.muted", { for: "pronunciation" }, label("soundsLike")),
     el("div.row", {}, input, el("button", {}, label("apply"))),
     el("p.muted", { id: "hint" }, label("pronunciationHint")),

@@ -59,7 +59,8 @@ def test_right_wording_is_found_where_it_is_written_and_finds_what_sounds_like_i
     calls.marks.add(TERM, "marmalade cottage", right=True)
     for how in WAYS:
         assert hit_at(calls, ("c", 3), **how).score == 1
-    assert ("d", 1) in places(calls.search(TERM, method="network"))
+    for method in ("reranked", "network", "trigram"):
+        assert ("d", 1) in places(calls.search(TERM, method=method))
     assert ("e", 0) not in places(calls.search(TERM))
 
 
@@ -196,7 +197,7 @@ def test_term_keeps_several_pronunciations(calls):
     calls.pronunciations.add("Xq", "MAR-muh-layd")
     calls.pronunciations.add("xq", "OH-puhnd")
     calls.pronunciations.add("Xq", "OH-puhnd")
-    assert {hit.heard for hit in calls.search("Xq")} == {"marmalade", "opened"}
+    assert {hit.heard for hit in calls.search("Xq")} == {"marmalade", "marmelaid", "opened"}
     assert calls.watchlists.counts() == {"names": 5}
     assert calls.pronunciations.remove("XQ", "mar-muh-layd") == ["MAR-muh-layd"]
     assert (list(calls.pronunciations), calls.watchlists.counts()) == ([Term("xq", "OH-puhnd")], {"names": 3})
