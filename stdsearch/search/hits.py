@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from stdsearch.stores.marks import Position
 from stdsearch.transcript import DOCUMENTS, Metadata
+
+if TYPE_CHECKING:  # The command's help imports this module, and must not wait for the stores.
+    from stdsearch.stores.marks import Position
 
 HIT_FIELDS = (
     "term",
@@ -46,7 +48,7 @@ class Hit:
     metadata: Metadata = field(default_factory=dict)
     recognized: Mapping[str, str] = field(default_factory=dict)
     id: str = ""
-    position: Position | None = field(default=None, compare=False, repr=False)
+    position: "Position | None" = field(default=None, compare=False, repr=False)
 
     @property
     def context(self) -> str:

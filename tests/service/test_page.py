@@ -153,7 +153,6 @@ def test_one_click_marks_a_wording_or_a_hit_and_another_undoes_it(visit):
     hit = page.get_by_role("button", name="This hit is wrong").first
     hit.click()
     expect(page.locator(".hit.rejected")).to_have_count(1)
-    page.screenshot(path="/tmp/wt/marks-page.png")
     expect(visit("/?q=Kyrovanta").locator(".hit")).to_have_count(1)
     hit.click()
     expect(page.locator(".hit:not(.rejected)")).to_have_count(2)
