@@ -14,11 +14,12 @@ import click
 from stdsearch import Archive, Hit, Options
 from stdsearch.evaluation import evaluate
 from stdsearch.evaluation.evaluating import DEPTH
-from stdsearch.evaluation.measures import TOLERANCE
+from stdsearch.evaluation.measures import pair_up
 from stdsearch.evaluation.tables import read_truth
 from stdsearch.evaluation.truth import Occurrence
 from stdsearch.formats import read_terms
 from stdsearch.phonetics.spelling import wording_key
+from stdsearch.rerank.reranker import FLOOR
 
 SETUPS = {
     "en": ("en-test", "amazon", "en"),
@@ -31,11 +32,11 @@ def review(hits: Sequence[Hit], truth: Sequence[Occurrence], count: int) -> Iter
     """The best-scoring wordings but the term itself. One is right if most of its hits are."""
     shown: dict[str, str] = {}
     balance: Counter[str] = Counter()
-    for hit in hits:
+    places = (Occurrence(hit.recording, hit.start or 0, hit.end or 0) for hit in hits)
+    for hit, said in zip(hits, pair_up(places, truth), strict=True):
         if (key := wording_key(hit.heard)) and key != wording_key(hit.term):
             shown.setdefault(key, hit.heard)
-            place = Occurrence(hit.recording, hit.start or 0, hit.end or 0)
-            balance[key] += 1 if any(it.is_near(place, TOLERANCE) for it in truth) else -1
+            balance[key] += 1 if said else -1
     return ((heard, balance[key] > 0) for key, heard in list(shown.items())[:count])
 
 
@@ -49,14 +50,14 @@ def rows(collections: Path, setup: str, count: int, most_terms: int | None) -> I
     def row(marks: str, found: Sequence[Sequence[Hit]]) -> str:
         hits = [hit for own in found for hit in own]
         it = evaluate(None, terms, hits=hits, truth=folder / "truth.tsv").search["all"].measures
-        figures = " | ".join(f"{value:.3f}" for value in (it.precision, it.recall, it.f, it.best_f, it.map))
+        figures = " | ".join(f"{value:.3f}" for value in (it.precision, it.recall, it.f, it.best_f))
         return f"| `{name}`, {recognizer} | {marks} | {figures} |"
 
     with TemporaryDirectory() as scratch, Archive(Path(scratch, "marks.db")) as archive:
         report = archive.index(folder / "recognizers" / recognizer, language=language, processes=1)
         if report.failures:
             raise click.ClickException(report.failures[0].message)
-        options = Options(all=True, limit=DEPTH)
+        options = Options(min_score=FLOOR, limit=DEPTH)  # Hopeless hits would take most of the time.
         before = list(archive.search_many(terms, options=options))
         yield row("None", before)
         with (table := Path(scratch, "marks.csv")).open("w", encoding="utf-8", newline="") as out:
@@ -79,9 +80,7 @@ def rows(collections: Path, setup: str, count: int, most_terms: int | None) -> I
 @click.option("--wordings", "count", type=click.IntRange(1), default=5, show_default=True)
 @click.option("--most-terms", type=click.IntRange(1), help="An even sample of the terms, for a trial run.")
 def main(collections: Path, setups: Sequence[str], count: int, most_terms: int | None) -> None:
-    click.echo(
-        "| Collection | Marks | Precision | Recall | F | Best F | MAP |\n|---|---|---:|---:|---:|---:|---:|"
-    )
+    click.echo("| Collection | Marks | Precision | Recall | F | Best F |\n|---|---|---:|---:|---:|---:|")
     for setup in setups or SETUPS:
         for line in rows(collections, setup, count, most_terms):
             click.echo(line)

@@ -50,7 +50,7 @@ def train_on_marks(archive: Archive, *, language: str | None = None, hold_out: f
             f"terms. Training needs {FEWEST_OF_A_KIND} of each, and {_FEWEST_TERMS} terms. Mark more, or "
             "add references."
         )
-    segments = sum(it.segments for it in archive.recordings() if it.language == shipped.language)
+    segments = _size(archive, shipped.language)
     model = replace(shipped, reranker=fit_reranker(seen, segments, shipped.reranker))
     if not any(trial.is_right.any() for trial in held_out):
         return Training(model, [], None, None)
@@ -65,16 +65,21 @@ def marked_trials(
     lexicon, by_term = archive.lexicon(), dict[str, list[Mark]]()
     for mark in archive.marks:
         by_term.setdefault(wording_key(mark.term), []).append(mark)
+    segments = _size(archive, language.code)
     trials: list[Trial] = []
     for marks in by_term.values():
         query = Query.of(Term(marks[0].term), language, lexicon)
         if query.variants:
             survey = Survey.of(verify(query, archive.candidates(query), costs), costs)
-            trials += filter(None, [_trial(survey, marks, unseen)])
+            trials += filter(None, [_trial(survey, marks, unseen, segments)])
     return trials
 
 
-def _trial(survey: Survey, marks: Sequence[Mark], unseen: Collection[str]) -> Trial | None:
+def _size(archive: Archive, language: str) -> int:
+    return max(sum(it.segments for it in archive.recordings() if it.language == language), 1)
+
+
+def _trial(survey: Survey, marks: Sequence[Mark], unseen: Collection[str], segments: int) -> Trial | None:
     places = survey.places
     names = [places.batch.recording_of(number) for number in places.table["segment"].tolist()]
     verdicts = _verdicts(places, marks)
@@ -89,7 +94,7 @@ def _trial(survey: Survey, marks: Sequence[Mark], unseen: Collection[str]) -> Tr
     truth = [Occurrence(names[index], 0.0, 0.0) for index in indices if verdicts[index]]
     return Trial(
         Lesson(Term(places.query.text), truth, is_given=True),
-        features(places.only(chosen), survey),
+        features(places.only(chosen), survey, segments),
         is_right=np.array([verdicts[index] for index in indices], bool),
         is_written=places.is_written[chosen],
         recordings=np.array([stable_hash(names[index]) for index in indices], np.int64),

@@ -169,6 +169,14 @@ def test_japanese_wordings_and_hits(archive, tmp_path):
     assert places(archive.search("Кремль")) == [("a", 4)]
 
 
+def test_hits_of_a_recording_in_two_languages_are_marked_one_by_one(archive, tmp_path):
+    archive.index(write_words(tmp_path / "a.jsonl", f"{MISSPELLED} 来週 は 向上 で 会議 です {MISSPELLED}"))
+    archive.marks.add_hit(hit_at(archive, ("a", 6)), right=True)
+    archive.marks.add_hit(hit_at(archive, ("a", 15), "工場"), right=True)
+    archive.marks.add_hit(hit_at(archive, ("a", 25)), right=False)
+    assert [places(archive.search(term)) for term in (TERM, "工場")] == [[("a", 6)], [("a", 15)]]
+
+
 def test_signs_tell_terms_apart_and_bad_marks_change_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(marks, "MAX_MARKS", 2)
     monkeypatch.setattr(marks, "MAX_RIGHT_WORDINGS", 1)

@@ -3,8 +3,10 @@
 import random
 
 import pytest
+from click.testing import CliRunner
 
 from stdsearch import Archive, UsageError
+from stdsearch.cli import main
 from stdsearch.models import shipped_model
 from stdsearch.phonetics import language_for
 from stdsearch.training import train_on_marks
@@ -45,6 +47,19 @@ def test_marks_teach_the_model_about_terms_that_nobody_marked(reviewed):
     before = firsts()
     archive.keep_model(result.model)
     assert firsts() > before
+
+
+@pytest.mark.slow
+def test_command_trains_on_marks_where_the_references_alone_are_too_few(reviewed, tmp_path):
+    def train(*options):
+        return CliRunner().invoke(main, ["train", "--keep", f"--store={tmp_path / 'calls.db'}", *options])
+
+    archive, table = reviewed
+    archive.marks.load(table)
+    references = f"--reference={tmp_path / 'asr/0.jsonl'}", "--drawn-terms=2"
+    assert "Give an hour of references" in train(*references).output
+    assert train(*references, "--marks").exit_code == 0
+    assert "held-out terms" in train("--marks").output
 
 
 def test_only_marked_places_are_examples_and_too_few_are_refused(reviewed):
