@@ -29,7 +29,7 @@ SAME = pairs("""
     Itou=伊藤 Hukusima=福島 Tyûgoku=中国 Shimbashi=新橋 Sapporo=札幌 Ken'ichi=健一 Yamada_Taro=山田太郎
     學校=学校 國際會議=国際会議 渡邊=渡辺 髙橋=高橋 廣島=広島
     売上=売り上げ 子供=子ども コンピューター=コンピュータ 2アウト=ツーアウト 3-2=三対二 平成元年=平成1年
-    03-1234-5678=0312345678 いとう=伊藤
+    03-1234-5678=0312345678 いとう=伊藤 龍馬=竜馬
 """)
 ONE_WAY = pairs("""
     小鳥遊(たかなし)=小鳥遊 小鳥遊《たかなし》=たかなし 東海林（しょうじ）太郎=東海林太郎 Kawano=河野
@@ -69,7 +69,8 @@ def test_term_matches_its_other_notations_and_nothing_that_says_something_else(s
 
 
 @pytest.mark.parametrize(
-    ("term", "written"), [("公園", "講演"), ("日本", "2本"), ("不偏不党", "普遍不党"), ("五平餅", "御幣餅")]
+    ("term", "written"),
+    [("公園", "講演"), ("日本", "2本"), ("元帥", "元師"), ("不偏不党", "普遍不党"), ("五平餅", "御幣餅")],
 )
 def test_other_kanji_of_the_same_sound_are_left_to_the_sound(term, written):
     assert Japanese().relation(term, Heard((), (written,), ())) is Relation.OPEN

@@ -36,17 +36,6 @@ def usual_kanji(text: str) -> str:
     return str(_pyopenjtalk(".utils").normalize_itaiji(text))
 
 
-@cache
-def old_kanji() -> dict[str, str]:
-    """For a usual kanji, its old and variant forms."""
-    every = "".join(map(chr, range(0x4E00, 0xA000)))
-    forms: dict[str, str] = {}
-    for old, usual in zip(every, usual_kanji(every), strict=True):
-        if old != usual and old.encode("cp932", "ignore"):
-            forms[usual] = forms.get(usual, "") + old
-    return forms
-
-
 def dictionary_names() -> list[tuple[str, str]]:
     """People and places with their pronunciations. MeCab cannot look up a reading, so this reads its file."""
     entry = re.compile(",固有名詞,(?:人名|地域),[^,]*,\\*,\\*,([^,]+),[^,]*,([^,]+)".encode())

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ KANJI = "\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
 
 _VOICING = str.maketrans("゛゜ﾞﾟ", "\u3099\u309a\u3099\u309a")
 _UNUSUAL = re.compile(r"[ぁ-ヺｦ-ﾝ][\u3099-\u309cﾞﾟ]|\s+|[^!-}、。「」々〇ぁ-ゖァ-ー\u4e00-\u9fff]")
+_OLD_BUT_COMMON = "亙冨埜嶋峯曾瀧燈龍薗渕舘檜條"
 _KANA = re.compile("[ぁ-ヾｦ-ﾟ〜～~]")
 
 
@@ -46,6 +47,35 @@ def normalize(written: str) -> Normalized:
     if forms := {ord(kanji): usual for kanji in set(text) if (usual := _jis_form(kanji)) != kanji}:
         text = text.translate(forms)
     return Normalized(text, np.repeat(np.arange(len(lengths)), lengths))
+
+
+def is_common_kanji(kanji: str) -> bool:
+    """The second level of JIS X 0208, and all outside it, are kanji that newspapers avoid."""
+    return b"\x88" < kanji.encode("shift_jis", "ignore") < b"\x98\x9f"
+
+
+def modern_kanji(text: str) -> str:
+    """With old forms in today's: 學校 gives 学校."""
+    return "".join(map(_modern_form, text))
+
+
+@lru_cache(maxsize=1 << 14)
+def _modern_form(kanji: str) -> str:
+    """The table of variants also pairs distinct kanji, such as 切 and 功, so a common one stays as it is."""
+    usual = usual_kanji(kanji)
+    is_old = kanji in _OLD_BUT_COMMON or not is_common_kanji(kanji)
+    return usual if is_old and len(usual) == 1 and usual.encode("shift_jis", "ignore") else kanji
+
+
+@cache
+def old_kanji() -> dict[str, str]:
+    """For a kanji of today, the old forms that a Japanese keyboard offers."""
+    every = "".join(map(chr, range(0x4E00, 0xA000))).encode("cp932", "ignore").decode("cp932")
+    forms: dict[str, str] = {}
+    for old, usual in zip(every, usual_kanji(every), strict=True):
+        if old != usual and _modern_form(old) == usual:
+            forms[usual] = forms.get(usual, "") + old
+    return forms
 
 
 def _needs_space(neighbor: str) -> bool:

@@ -130,7 +130,7 @@ def _in_romaji(text: _Text) -> Iterator[str]:
 def _respellings(term: str) -> Iterator[str]:
     """Of a word such as 一塁 or 千葉, whose numeral is at most written as a digit."""
     numbers = _DIGITS.findall(keys(term)[0])
-    return (it for it in spellings(term) if not numbers or not re.search("[IVX〇]|[0-9]{3}", it))
+    return (it for it in spellings(term) if not numbers or not re.search("〇|[0-9]{3}", it))
 
 
 @lru_cache(maxsize=1 << 10)

@@ -7,10 +7,10 @@ from itertools import accumulate, pairwise
 
 from stdsearch.phonetics.japanese import latin
 from stdsearch.phonetics.japanese.kana import count_morae, parse, sounds_of
-from stdsearch.phonetics.japanese.libraries import open_jtalk, sudachi_dictionary, sudachi_words, usual_kanji
+from stdsearch.phonetics.japanese.libraries import open_jtalk, sudachi_dictionary, sudachi_words
 from stdsearch.phonetics.japanese.morphemes import Kind, Morpheme, analyze, in_compound, pronounced
 from stdsearch.phonetics.japanese.names import names_near
-from stdsearch.phonetics.japanese.normalizing import KANJI, normalize
+from stdsearch.phonetics.japanese.normalizing import KANJI, modern_kanji, normalize
 from stdsearch.phonetics.japanese.numerals import IN_ENGLISH
 from stdsearch.phonetics.japanese.overrides import Entries, overridden
 from stdsearch.phonetics.japanese.reading import morphemes_of
@@ -70,7 +70,7 @@ def romanised(text: str) -> Sounds:
 def _in_other_notations(term: str) -> Iterator[Sounds]:
     """With symbols said, kanji in today's forms, and romaji read, also with the long vowels of names."""
     for way in in_words(term):
-        yield _said(morphemes_of(usual_kanji(way)))
+        yield _said(morphemes_of(modern_kanji(way)))
     if sounds := romanised(term):
         yield sounds
         yield from (said for _, said in names_near(sounds) if may_spell(sounds, said))

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from stdsearch.phonetics.japanese.libraries import open_jtalk
-from stdsearch.phonetics.japanese.normalizing import KANJI, normalize
+from stdsearch.phonetics.japanese.normalizing import KANJI, is_common_kanji, normalize
 from stdsearch.phonetics.japanese.runs import LONGEST_RUN
 
 COMMONEST, RAREST = -1.5, -9.0
@@ -54,8 +54,7 @@ def profile(word: str) -> Profile:
 def _log_probability(fields: list[str], cost: int) -> float:
     surface, part, subpart = fields[:3]
     kanji = _KANJI.findall(surface)
-    # The second level of JIS X 0208, and all outside it, are kanji that newspapers avoid.
-    rare = sum(not b"\x88" < letter.encode("shift_jis", "ignore") < b"\x98\x9f" for letter in kanji)
+    rare = sum(not is_common_kanji(letter) for letter in kanji)
     # A kanji says about as much as two kana.
     extra = max(0, len(surface) + len(kanji) - (1 if part in ("助詞", "助動詞") else 3))
     typical = _TYPICAL.get(subpart, _TYPICAL.get(part, _TYPICAL_NOUN))

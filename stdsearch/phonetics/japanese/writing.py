@@ -6,8 +6,7 @@ from functools import lru_cache
 from itertools import islice, product
 
 from stdsearch.phonetics.japanese.kana import katakana
-from stdsearch.phonetics.japanese.libraries import old_kanji, usual_kanji
-from stdsearch.phonetics.japanese.normalizing import KANJI, normalize
+from stdsearch.phonetics.japanese.normalizing import KANJI, modern_kanji, normalize, old_kanji
 from stdsearch.phonetics.japanese.numerals import (
     IN_ENGLISH,
     NUMBER,
@@ -49,6 +48,7 @@ _ROMAN = re.compile(
     "(?<![A-Za-z0-9])(?:(?=[IVX]{2})X{0,3}(?:IX|IV|V?I{0,3})|(?<=第)[IVX]|[IVX](?=[世部章型期相類種]))"
     "(?![A-Za-z0-9])(?<=[IVX])"
 )
+_MAY_BE_ROMAN = re.compile("(?<=第)[0-9]+|(?<![0-9.:/-])[0-9]+(?=[世部章型期相類種]|$)")
 _SCORE = re.compile("(?<![0-9A-Za-z-])([0-9]{1,2})[-:]([0-9]{1,2})(?![0-9-])")
 _TELEPHONE = re.compile("(?<![0-9])(0[0-9]{1,3})-([0-9]{2,4})-([0-9]{3,4})(?![0-9])")
 _TELEPHONE_GROUPS = ((2, 6), (3, 6), (3, 7), (4, 6), (4, 7))
@@ -95,7 +95,7 @@ def keys(text: str) -> tuple[str, ...]:
     """Texts that share a key say the same. Numbers are in digits, kana in katakana, kanji in today's form."""
     found = []
     for way in in_words(text):
-        way = re.sub(r"(?<=[0-9])[^\w.]+(?=[0-9])", "ǀ", _with_digits(usual_kanji(way)))
+        way = re.sub(r"(?<=[0-9])[^\w.]+(?=[0-9])", "ǀ", _with_digits(modern_kanji(way)))
         found.append(katakana(_SILENT.sub("", _OPTIONAL_LENGTH.sub("", way)).lower()).replace("ヶ", "ケ"))
     return tuple(found)
 
@@ -107,7 +107,7 @@ def clipped(key: str) -> str:
 
 def spellings(text: str) -> Iterator[str]:
     """Other ways to write the text's numbers, units, symbols and kanji, the likeliest first."""
-    ways = [usual_kanji(way) for way in in_words(text)]
+    ways = [modern_kanji(way) for way in in_words(text)]
     yield from (*without_ruby(text), *ways)
     yield _OPTIONAL_LENGTH.sub("", ways[0])
     yield _IN_ENGLISH.sub(lambda it: str(IN_ENGLISH.index(it[0])), ways[0])
@@ -120,7 +120,7 @@ def spellings(text: str) -> Iterator[str]:
         yield from (_in_style(form, style) for form in worded)
     for form in forms:
         if not form.isdigit():
-            yield re.sub(r"(?<![0-9.])[0-9]+(?![0-9.a-zA-Z%])", lambda it: to_roman(it[0]), form)
+            yield _MAY_BE_ROMAN.sub(lambda it: to_roman(it[0]), form)
         # Codes are written joined and split: COVID19, COVID-19.
         yield re.sub("(?<=[A-Za-z])(?=[0-9])|(?<=[0-9])(?=[A-Za-z])", " ", form)
         yield re.sub("(?<=[A-Za-z])[ -](?=[0-9])|(?<=[0-9])[ -](?=[A-Za-z])", "", form)
