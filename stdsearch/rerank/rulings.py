@@ -3,6 +3,7 @@
 The rules read each recogniser's own words at a place. The language says how they relate to the term.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,7 +17,7 @@ from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.votes import cell_votes
 from stdsearch.phonetics.language import PHONEME_MASK, Heard, Language, Relation
 from stdsearch.phonetics.spelling import spelling_tokens
-from stdsearch.query.spoken import Query
+from stdsearch.query.spoken import Query, unflagged
 from stdsearch.rerank.fits import Variants, fit_rows, words_over
 from stdsearch.rerank.survey import Survey
 from stdsearch.support.arrays import Bytes, Flags, Floats, Ints
@@ -26,8 +27,8 @@ _CONTEXT = 4  # tokens
 _UNANIMOUS = 0.99  # Stored votes are rounded.
 _DISPUTED = 0.99
 _RULED_OUT = 0.01
-_POSSIBLE = (0.5, 0.9)  # Of the threshold.
-_DROWNING = -3.7  # log10 probability: "right" and "week" are above it, "gap" and "Jeff" below.
+_POSSIBLE = 0.7  # Of the threshold.
+_DROWNING = -4.05  # log10 probability: "right" and "write" are above it, "John" and "gap" below.
 _UNIT_EDITS = 1 - np.eye(PHONEME_MASK + 1)
 
 
@@ -38,6 +39,16 @@ class _Rows(NamedTuple):
     stop_words: Ints
     votes: Floats
     is_best_path: Flags
+
+
+class _Findings(NamedTuple):
+    """All (P,). A recogniser has the term or its sound where `is_term`, and other words where disputed."""
+
+    is_certain: Flags
+    is_term: Flags
+    is_disputed: Flags
+    is_drowned: Flags
+    is_other: Flags
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,33 +63,68 @@ class Rulings:
     survey: Survey | None
 
     def __call__(self, places: Places) -> tuple[Floats, Flags]:
-        scores, is_match = self.judge(places)
         chosen = self.survey.shortlist(places) if self.survey else np.ones(len(places), bool)
-        if chosen.any():
-            scores[chosen], is_match[chosen] = self._rule(
-                places.only(chosen), scores[chosen], is_match[chosen]
-            )
-        return scores, is_match
+        if not chosen.any():
+            return self.judge(places)
+        flags = np.zeros((len(_Findings._fields), len(places)), bool)
+        flags[:, chosen] = _findings(places.only(chosen))
+        found = _Findings(*flags)
+        is_open = ~(found.is_certain | found.is_other | found.is_drowned)
+        scores, is_match = np.ones(len(places)), found.is_certain.copy()
+        scores[is_open], is_match[is_open] = self.judge(places.only(is_open))
+        closeness = (1 - places.table["cost"]).clip(0, 1)
+        scores[found.is_term] = scores[found.is_term].clip(self.threshold)
+        scores[found.is_disputed] = scores[found.is_disputed].clip(max=_DISPUTED)
+        scores[found.is_drowned] = _POSSIBLE * self.threshold * closeness[found.is_drowned]
+        scores[found.is_other] = _RULED_OUT * closeness[found.is_other]
+        return scores, is_match | found.is_term
 
-    def _rule(self, places: Places, scores: Floats, is_match: Flags) -> tuple[Floats, Flags]:
-        table = places.table
-        layout = places.batch.layout[table["segment"]]
-        rows = _Rows(*_rows_over(places.batch.data, layout, table["first"].copy(), table["stop"].copy()))
-        same, other = _relations(places, rows)
-        speaks = rows.is_best_path & (rows.votes > 0)
-        is_same, is_disputed = (same & speaks).any(axis=1), (other & speaks).any(axis=1)
-        is_miswritten = places.is_written & other[np.arange(len(places)), table["row"]]
-        is_unwritten = ~is_same & ~places.is_written
-        is_alike, is_drowned = _homophones(places, speaks & ~other & is_unwritten[:, None])
-        is_outvoted = is_disputed & (2 * (other & speaks).sum(axis=1) >= speaks.sum(axis=1))
-        is_other = (is_miswritten & ~is_same) | (is_outvoted & is_unwritten & ~is_alike)
 
-        scores = np.where(is_same | is_alike, scores.clip(self.threshold), scores)
-        scores[is_drowned] = scores[is_drowned].clip(*np.multiply(_POSSIBLE, self.threshold))
-        scores[is_disputed] = scores[is_disputed].clip(max=_DISPUTED)
-        scores[is_same & ((rows.votes * same).sum(axis=1) >= _UNANIMOUS)] = 1
-        scores[is_other] = _RULED_OUT * (1 - table["cost"][is_other]).clip(0, 1)
-        return scores, (is_match | is_same | is_alike) & ~is_drowned & ~is_other
+def _findings(places: Places) -> _Findings:
+    rows = _rows_of(places)
+    same, other = _relations(places, rows)
+    speaks = rows.is_best_path & (rows.votes > 0)
+    is_same, disputes = (same & speaks).any(axis=1), np.count_nonzero(other & speaks, axis=1)
+    is_miswritten = places.is_written & other[np.arange(len(places)), places.table["row"]]
+    is_unwritten = ~is_same & ~places.is_written
+    is_alike, is_drowned = _homophones(places, speaks & ~other & is_unwritten[:, None])
+    is_outvoted = 2 * disputes >= np.count_nonzero(speaks, axis=1).clip(1)
+    return _Findings(
+        is_certain=is_same & ((rows.votes * same).sum(axis=1) >= _UNANIMOUS),
+        is_term=is_same | is_alike,
+        is_disputed=disputes > 0,
+        is_drowned=is_drowned,
+        is_other=(is_miswritten & ~is_same) | (is_outvoted & is_unwritten & ~is_alike),
+    )
+
+
+def without_miswritten(
+    judge: Callable[[Places], tuple[Floats, Flags]], places: Places
+) -> tuple[Floats, Flags]:
+    """For methods without rulings: the "C" of "vitamin C" has the spelling tokens of "C#", and no more."""
+    scores, is_match = judge(places)
+    if len(written := np.flatnonzero(places.table["row"] >= 0)):
+        chosen = places.only(places.table["row"] >= 0)
+        same, other = _relations(chosen, _rows_of(chosen))
+        wrong = written[other[np.arange(len(chosen)), chosen.table["row"]] & ~same.any(axis=1)]
+        scores[wrong], is_match[wrong] = _RULED_OUT, False
+    return scores, is_match
+
+
+def count_holding(places: Places) -> int:
+    """How many of the places' segments hold the term's very sounds, whatever the edges of the words."""
+    wanted = [unflagged(sounds) for sounds in places.query.variants]
+    segments = np.unique(places.table["segment"])
+    rows = (open_segment(places.batch.data, layout)[2] for layout in places.batch.layout[segments])
+    heard = (unflagged(cells.tobytes()).replace(b"\0", b"") for cells in rows)
+    return sum(any(sounds in cells for sounds in wanted) for cells in heard)
+
+
+def _rows_of(places: Places) -> _Rows:
+    table, batch = places.table, places.batch
+    return _Rows(
+        *_rows_over(batch.data, batch.layout[table["segment"]], table["first"].copy(), table["stop"].copy())
+    )
 
 
 def _relations(places: Places, rows: _Rows) -> tuple[Flags, Flags]:
@@ -120,13 +166,13 @@ def _homophones(places: Places, eligible: Flags) -> tuple[Flags, Flags]:
 
 def _sure_variants(query: Query) -> int:
     """The later pronunciations of a word that the dictionary lacks are mere guesses."""
-    return len(query.variants) if all(map(query.language.knows, query.text.split())) else 1
+    is_known = query.is_taught or all(map(query.language.knows, query.text.split()))
+    return len(query.variants) if is_known else 1
 
 
 @lru_cache(maxsize=1 << 12)
 def _is_common(run: tuple[str, ...], language: Language) -> bool:
-    text = language.separator.join(run).lower()
-    words = [word.strip('.,;:!?"') for word in text.split()] if language.separator else list(run)
+    words = re.findall(r"\w+(?:'\w+)*", " ".join(run).lower()) if language.separator else run
     return -language.surprise([word for word in words if spelling_tokens(word)]) > _DROWNING
 
 

@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import Protocol, TypeAlias
 
 from stdsearch.matching.verification import Places
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.query.spoken import Query
+from stdsearch.rerank.rulings import without_miswritten
 from stdsearch.support.arrays import Flags, Floats
 
 Judge: TypeAlias = Callable[[Places], tuple[Floats, Flags]]
@@ -27,4 +29,4 @@ class Unsurveyed(ABC):
     def judge(self, detections: Places) -> tuple[Floats, Flags]: ...
 
     def judge_among(self, first: Places) -> Judge:
-        return self.judge
+        return partial(without_miswritten, self.judge)

@@ -18,6 +18,7 @@ from stdsearch.matching.verification import Places
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import Query
+from stdsearch.rerank.rulings import count_holding
 from stdsearch.search.detector import Detector
 from stdsearch.search.marked import MarkedHits, MarkedWordings, with_vouched_sounds
 from stdsearch.stores.protocol import Candidates, Snapshot
@@ -27,6 +28,7 @@ from stdsearch.support.spool import Spool
 FIRST_CANDIDATES = 64
 _CANDIDATES_PER_MATCH = 32  # The cursor goes on while its last page held matches this densely.
 _LARGEST_PAGE = 2000
+_MOST_LOOKALIKES = 1000  # Segments. A very short term's sounds are in nearly all.
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +75,7 @@ class Inquiry:
     def verdicts(self, filters: Filters, until: Callable[[str], bool]) -> Iterator[Verdicts]:
         """For the recordings that pass, in parts by order of id, `until` one is said to be too late."""
         first, page = self._judged(self._first), self._candidates.first
-        if not self._candidates.has_more_written and not _is_fruitful(first, page):
+        if not self._candidates.has_more_written and not _is_fruitful(first, page, 0):
             yield self._overruled(self._passing(first, filters))
             return
         with closing(Spool()) as near:
@@ -105,7 +107,7 @@ class Inquiry:
         """By the method's own verdicts, so that a wrong wording does not hide the matches behind it."""
         page, taken = self._candidates.first, 0
         yield page
-        while _is_fruitful(verdicts, page):
+        while _is_fruitful(verdicts, page, taken):
             taken += int(np.count_nonzero(~page.may_be_written))
             page = self._candidates.further(min(taken, _LARGEST_PAGE))
             verdicts = self._judged(self._detector.detect(self._query, page))
@@ -119,11 +121,17 @@ class Inquiry:
         return np.array([name in passed for name in names], bool)
 
 
-def _is_fruitful(verdicts: Verdicts, page: SegmentBatch) -> bool:
-    """Whether so many of the segments that were taken by sound hold a match that the next may too."""
-    by_sound = ~page.may_be_written
-    matches = int(np.count_nonzero(by_sound[verdicts.places.table["segment"]] & verdicts.is_match))
-    return matches * _CANDIDATES_PER_MATCH >= max(int(by_sound.sum()), FIRST_CANDIDATES)
+def _is_fruitful(verdicts: Verdicts, page: SegmentBatch, taken: int) -> bool:
+    """Whether the next page may hold matches, after this one and the `taken` before it.
+
+    It may if many of the segments that were taken by sound hold one. It also may if most hold the term's
+    very sounds, as inside a longer word: the store cannot tell those from a homophone.
+    """
+    by_sound, table = ~page.may_be_written, verdicts.places.table
+    is_by_sound, size = by_sound[table["segment"]], max(int(by_sound.sum()), FIRST_CANDIDATES)
+    if np.count_nonzero(is_by_sound & verdicts.is_match) * _CANDIDATES_PER_MATCH >= size:
+        return True
+    return taken < _MOST_LOOKALIKES and 2 * count_holding(verdicts.places.only(is_by_sound)) >= size
 
 
 def _by_recording(written: Iterable[SegmentBatch], near: Spool) -> Iterator[SegmentBatch]:

@@ -9,11 +9,14 @@ import numpy as np
 
 from stdsearch.phonetics.english import dictionary
 from stdsearch.phonetics.english.memo import Memo
+from stdsearch.phonetics.english.notations import notations
 from stdsearch.phonetics.english.numerals import SCALES
 from stdsearch.phonetics.english.phonemes import PHONEMES, VOWELS, syllabify
 from stdsearch.phonetics.english.phrases import Phrases, share_out
+from stdsearch.phonetics.english.relations import relation
 from stdsearch.phonetics.english.respelling import parse_words, respell
 from stdsearch.phonetics.english.text import plain, say, say_large_sum
+from stdsearch.phonetics.english.twins import with_twins
 from stdsearch.phonetics.english.variants import MOST_VARIANTS, distinct, in_sequence
 from stdsearch.phonetics.language import Heard, Reading, Relation, Sounds
 from stdsearch.phonetics.lexicon import Lexicon
@@ -55,7 +58,7 @@ class English:
     def pronounce(self, text: str, lexicon: Lexicon) -> list[Sounds]:
         """The ways to say a term, likeliest first; none for Japanese text."""
         texts = text.split()
-        parts = [say(word) for word in texts]
+        parts = [with_twins(word, say(word)) for word in texts]
         for place in range(1, len(texts)):
             if pair := say_large_sum(texts[place - 1], texts[place]):
                 parts[place - 1], parts[place] = pair
@@ -70,10 +73,10 @@ class English:
         return distinct(in_sequence(parts)[: MOST_VARIANTS - 1] + usual)[:MOST_VARIANTS]
 
     def notations(self, text: str) -> list[str]:
-        return []
+        return list(notations(text))
 
     def relation(self, text: str, heard: Heard) -> Relation:
-        return Relation.OPEN
+        return relation(text, heard)
 
     def parse(self, pronunciation: str) -> Sounds | None:
         """Read a respelling, sound-alike words or ARPAbet; None for anything else."""
