@@ -17,10 +17,20 @@ Place = int | Json | None
 """A line number or a JSON value. It is put into words only if something is wrong there."""
 
 _LANGUAGE_CODES = {"english": "en", "japanese": "ja"}
+_MOST_EXAMPLES = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Omission:
+    """Text of one kind that was not read as speech: how often, and the first few different pieces."""
+
+    kind: str
+    count: int
+    examples: tuple[str, ...]
 
 
 class Document:
-    """A file's text, with the repairs made while reading it."""
+    """A file's text, with the repairs made and the text left out while reading it."""
 
     def __init__(self, file: TranscriptFile) -> None:
         self.file = file
@@ -31,6 +41,8 @@ class Document:
         self.head = self.text.lstrip()[:8192]
         self._repairs: Counter[str] = Counter()
         self._first_places: dict[str, Place] = {}
+        self._left_out: Counter[str] = Counter()
+        self._examples: dict[str, list[str]] = {}
 
     @cached_property
     def values(self) -> list[Json]:
@@ -61,6 +73,16 @@ class Document:
             str(self.error(f"{repair} ({count} times)" if count > 1 else repair, self._first_places[repair]))
             for repair, count in self._repairs.items()
         ]
+
+    def left_out(self, kind: str, text: str) -> None:
+        """Note text that is not speech. `kind` is a plural, such as "speaker labels"."""
+        self._left_out[kind] += 1
+        examples = self._examples.setdefault(kind, [])
+        if len(examples) < _MOST_EXAMPLES and (example := " ".join(text.split())[:80]) not in examples:
+            examples.append(example)
+
+    def omissions(self) -> list[Omission]:
+        return [Omission(kind, count, tuple(self._examples[kind])) for kind, count in self._left_out.items()]
 
     def transcript(
         self,
