@@ -76,12 +76,14 @@ def rows(collections: Path, setup: str, count: int, most_terms: int | None) -> I
 
 @click.command(help=__doc__)
 @click.argument("collections", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--setup", "setups", multiple=True, type=click.Choice(list(SETUPS)), help="Default: all.")
+@click.option(
+    "--setup", "setups", multiple=True, type=click.Choice(list(SETUPS)), help="Default: the English ones."
+)
 @click.option("--wordings", "count", type=click.IntRange(1), default=5, show_default=True)
 @click.option("--most-terms", type=click.IntRange(1), help="An even sample of the terms, for a trial run.")
 def main(collections: Path, setups: Sequence[str], count: int, most_terms: int | None) -> None:
     click.echo("| Collection | Marks | Precision | Recall | F | Best F |\n|---|---|---:|---:|---:|---:|")
-    for setup in setups or SETUPS:
+    for setup in setups or ("en", "en-whisper"):
         for line in rows(collections, setup, count, most_terms):
             click.echo(line)
 
