@@ -29,6 +29,7 @@ _DISPUTED = 0.99
 _RULED_OUT = 0.01
 _POSSIBLE = 0.7  # Of the threshold.
 _DROWNING = -4.05  # log10 probability: "right" and "write" are above it, "John" and "gap" below.
+_OUTWEIGHING = 1.0  # log10: ten times as common as the term.
 _UNIT_EDITS = 1 - np.eye(PHONEME_MASK + 1)
 
 
@@ -159,9 +160,19 @@ def _homophones(places: Places, eligible: Flags) -> tuple[Flags, Flags]:
     for index, row in zip(*np.nonzero(is_identical), strict=True):
         words = places.batch.words_of(places.table["segment"][indices[index]])[row]
         run = tuple(words[fits.first_words[index, row] : fits.stop_words[index, row]])
-        drowns = not query.is_taught and _is_common(run, query.language)
-        (is_common if drowns else is_alike)[indices[index]] = True
+        if not query.is_taught and _is_common(run, query.language):
+            is_common[indices[index]] = True
+        elif query.is_taught or not _outweighs(run, query):
+            is_alike[indices[index]] = True
     return is_alike, is_common & ~is_alike
+
+
+def _outweighs(run: tuple[str, ...], query: Query) -> bool:
+    """With few syllables, most rare words sound like an everyday one (幸正, 構成). The SVM judges those."""
+    language, heard = query.language, query.language.separator.join(run)
+    if not language.profile.has_morae or language.word_class(heard) == "name":
+        return False
+    return language.commonness(heard) - language.commonness(query.text) > _OUTWEIGHING
 
 
 def _sure_variants(query: Query) -> int:
