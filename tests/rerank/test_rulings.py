@@ -33,7 +33,8 @@ NOTATIONS = _pairs("""
     sam@acme.org = sam at acme dot org; Disney+ = Disney plus; IBM = I.B.M.; U.K. = UK
     Mr. Patel = mister Patel; Dr Okafor = Doctor Okafor; St. Louis = Saint Louis; Acme Ltd = Acme Limited
     healthcare = health care; e-commerce = ecommerce; cyber security = cybersecurity; PayPal = pay pal
-    USD 5 million = $5 million; Dr = doctor; Elm St = Elm Street
+    USD 5 million = $5 million; Dr = doctor; Elm St = Elm Street; 6-9 = six to nine; 250k = 250,000
+    1-800-555-0142 = one eight hundred five five five zero one four two
 """)
 HOMOPHONES = _pairs("""
     Bret = Brett; Geoff = Jeff; Lyft = lift; Stephen = Steven; Kathy = Cathy; Shawn = Sean; Flickr = flicker

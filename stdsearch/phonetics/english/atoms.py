@@ -61,6 +61,7 @@ _PIECE = re.compile(
     | (?<![\w.])\.\d+
     | 's\b | [a-z]+(?:'(?!s\b)[a-z]+)* | [^\W\d_]+
     | (?<=\w\w)\.(?=[a-z]{2}) | (?<=\w)\.(?=com\b) | (?<!\S)\.(?=net\b|com\b) | (?<!\S)-(?=[$.]?\d)
+    | (?<=[\d%])-(?=\$?\d)
     | [&+@=\#§%$€£¥₹¢°×]
     """,
     re.VERBOSE | re.IGNORECASE,
@@ -174,6 +175,8 @@ def _in_context(atoms: list[Atom], place: int) -> Atom:
     before = atoms[place - 1] if place and not atom.follows_pause else None
     after = atoms[place + 1] if place + 1 < len(atoms) else None
     sides = [side for side in (before, after) if side]
+    if atom.text == "-" and atom.is_glued:
+        return replace(atom, also=("to", ""))
     if atom.kind is Kind.SYMBOL:
         return replace(atom, also=SYMBOLS[atom.text])
     if atom.kind is not Kind.WORD:

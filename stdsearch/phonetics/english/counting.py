@@ -47,6 +47,11 @@ def in_digits(value: Decimal) -> str:
     return f"{value.normalize():f}"
 
 
+def is_thousands(text: str) -> bool:
+    """Unlike "401k", "4k" and "10k", which are names."""
+    return bool(re.fullmatch(r"(?:[2-9]|\d\d)0k", text))
+
+
 def find_numbers(words: Sequence[str], pauses: Collection[int]) -> list[Number]:
     """The longest numbers in lower-cased words. None goes on over a word whose place is among `pauses`."""
     edges = sorted({0, len(words), *pauses})
@@ -92,7 +97,7 @@ class _Clause:
         total, last, stop = Decimal(0), 10**15, first
         while group and _QUANTITY.fullmatch(group.text):
             scale = words[group.stop]
-            if (is_money and stop == first) or scale in ("bn", "mn"):
+            if (is_money and stop == first) or scale in ("bn", "mn") or is_thousands(group.text + scale):
                 scale = SHORT_SCALES.get(scale, scale)
             if scale not in POWERS:
                 break
@@ -125,7 +130,8 @@ class _Clause:
         if len(text) <= 2 and words[stop] in ("hundred", "hundredth", "hundreds"):
             suffix = words[stop].removeprefix("hundred")
             rest = None if suffix else self._small(stop + 1 + (words[stop + 1] == "and"))
-            if rest and words[rest.stop] != "hundred":
+            # "Eight hundred five five five" is a telephone number.
+            if rest and words[rest.stop] != "hundred" and not self._digit_by_digit(rest.first):
                 text, stop = text + _two_digits(rest.text), rest.stop
             else:
                 text, stop = f"{text}00{suffix}", stop + 1

@@ -14,13 +14,12 @@ from stdsearch.phonetics.english.abbreviations import (
     AMBIGUOUS,
     MONTH_NAMES,
     MONTHS,
-    SYMBOLS,
     UNITS,
     WORDS,
     Forms,
 )
 from stdsearch.phonetics.english.atoms import Atom, Kind, atoms_of
-from stdsearch.phonetics.english.counting import POWERS, ROMAN, in_digits
+from stdsearch.phonetics.english.counting import POWERS, ROMAN, in_digits, is_thousands
 from stdsearch.phonetics.english.phonemes import unmarked
 from stdsearch.phonetics.english.text import say
 from stdsearch.phonetics.english.variants import in_sequence
@@ -39,6 +38,7 @@ _AFFIXES = frozenset(
 )
 _ROMAN_OF = {str(value): numeral.upper() for numeral, value in ROMAN.items()}
 _SHORT_SCALES = {"thousand": "k", "million": "m", "billion": "b", "trillion": "t"}
+_ODD = re.compile(r"[a-z] [%$€£¥₹¢°]$|\d(?:percent|per cent|dollar|euro|pound|yen)")  # Nobody writes these.
 _JOINT = "\0"  # A space that may be left out beside a digit.
 
 
@@ -111,7 +111,8 @@ def _spellings(atoms: list[Atom]) -> list[str]:
         tight = re.sub(rf"(?<=\d){_JOINT}(?=\D)|(?<=\D){_JOINT}(?=\d)", "", spelling)
         for text in (tight, spelling):
             text = re.sub(r"(\d[\d.]*(?: ?[a-z]+)?) ?([$€£¥₹])", r"\2\1", text.replace(_JOINT, " "))
-            spellings.append(text)
+            if not _ODD.search(text):
+                spellings.append(re.sub(r"(?<=[\d%]) - (?=\d)", "-", text))
     return spellings + _numeric_dates(atoms)
 
 
@@ -146,12 +147,14 @@ def _ways(atoms: list[Atom], place: int) -> list[str]:
             else ["#", "number" if after and after.kind is Kind.NUMBER else "hashtag"]
         )
     if atom.kind is Kind.SYMBOL:
-        return [atom.text, *SYMBOLS[atom.text]]
+        return [atom.text, *filter(None, atom.also)]
     ways = ["o'clock" if atom.text == "oclock" else atom.written]
     entries = [it for it in WORDS.get(atom.text, []) if it.full[0].replace(" ", "") in atom.also]
     ways += [it for it in _forms(entries, atom.text) if len(atoms) > 1 or it not in AMBIGUOUS]
     if atom.text == "to" and atom.also:
         ways.append("2")
+    if atom.text == "to" and before and after and before.kind is after.kind is Kind.NUMBER:
+        ways.append("-")
     if atom.text == "sharp" and before and len(before.text) == 1:
         ways.append("#")
     if atom.text == "number" and after and after.kind is Kind.NUMBER:
@@ -211,9 +214,12 @@ def _in_scales(text: str, after: Atom | None) -> list[str]:
     ways = []
     for scale, power in reversed(POWERS.items()):
         count = in_digits(Decimal(text) / power)
-        if 1 <= Decimal(count) < 10_000 and len(count.partition(".")[2]) <= 3 * (scale != "thousand"):
+        if 1 <= Decimal(count) < (10_000 if scale == "million" else 1000) and len(
+            count.partition(".")[2]
+        ) <= 3 * (scale != "thousand"):
             ways += [f"{count} {scale}", *(f"{way} {scale}" for way in numerals.amount(count)[:3])]
-            if after and any(form in numerals.CURRENCIES for form in _forms(UNITS.get(after.text, []), "")):
+            units = _forms(UNITS.get(after.text, []), "") if after else []
+            if is_thousands(count + _SHORT_SCALES[scale]) or not numerals.CURRENCIES.keys().isdisjoint(units):
                 ways += [count + _SHORT_SCALES[scale], *([f"{count}bn"] if scale == "billion" else [])]
         elif count == "0.5" and scale != "thousand":
             ways.append(f"half a {scale}")

@@ -18,6 +18,7 @@ _LIKE_A_NEGATION = frozenset({"on", "an", "and", "in", "none", "known", "no", "n
 _JOINING = frozenset({*VOCABULARY, *ROMAN, *MONTHS, *WORDS, *" ".join(UNITS).split(), "oh", "of", "the"})
 # Thresholds on log10 unigram probability.
 _EVERYDAY = -3.7
+_FAMILIAR = -5.8
 _ESTABLISHED = -6.5
 
 
@@ -147,17 +148,21 @@ def _edges(term: _Term, atoms: list[Atom], run: range) -> Relation:
         is_word = (
             len(own) == 1 and not own[0].written.isupper() and dictionary.commonness(words[0]) > _EVERYDAY
         )
-        if (is_word and max(map(len, typed)) == 1) or not are_one_compound(words, typed):
+        if is_word and max(map(len, typed)) == 1:
             return Relation.OTHER
+        if not are_one_compound(words, typed):
+            is_familiar = min(map(dictionary.commonness, typed)) > _FAMILIAR
+            return Relation.OTHER if is_familiar else Relation.OPEN
     is_part = (before and before.last == own[0].first) or (after and after.first == own[-1].last)
-    return Relation.OPEN if is_part else Relation.SAME
+    return Relation.OPEN if is_part and own[0].kind is not Kind.UNIT else Relation.SAME
 
 
 def _binds(neighbour: Atom, edge: Atom) -> bool:
     """Whether two atoms that touch make one name, as in "C++", "R&D" and "Q3"."""
     if neighbour.kind is Kind.SYMBOL:
         return neighbour.text in "+#&" and len(edge.text) <= 2 and edge.kind is not Kind.NUMBER
-    return edge.kind is Kind.NUMBER and neighbour.kind in (Kind.WORD, Kind.LETTER) and neighbour.text != "'s"
+    is_short_number = edge.kind is Kind.NUMBER and len(edge.text) < 4  # "FY2020" holds a year.
+    return is_short_number and neighbour.kind in (Kind.WORD, Kind.LETTER) and neighbour.text != "'s"
 
 
 def _differs(term: _Term, atoms: list[Atom], inside: list[int]) -> bool:
