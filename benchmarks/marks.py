@@ -49,7 +49,7 @@ def rows(collections: Path, setup: str, count: int, most_terms: int | None) -> I
 
     def row(marks: str, found: Sequence[Sequence[Hit]]) -> str:
         hits = [hit for own in found for hit in own]
-        it = evaluate(None, terms, hits=hits, truth=folder / "truth.tsv").search["all"].measures
+        it = evaluate(None, terms, hits=hits, truth=judged).search["all"].measures
         figures = " | ".join(f"{value:.3f}" for value in (it.precision, it.recall, it.f, it.best_f))
         return f"| `{name}`, {recognizer} | {marks} | {figures} |"
 
@@ -57,6 +57,10 @@ def rows(collections: Path, setup: str, count: int, most_terms: int | None) -> I
         report = archive.index(folder / "recognizers" / recognizer, language=language, processes=1)
         if report.failures:
             raise click.ClickException(report.failures[0].message)
+        # A recording in which no term is said has no row, and its false alarms must count too.
+        lines = (folder / "truth.tsv").read_text(encoding="utf-8").splitlines()
+        lines += [f"\t{entry.id}" for entry in archive.recordings()]
+        (judged := Path(scratch, "truth.tsv")).write_text("\n".join(lines), encoding="utf-8")
         options = Options(min_score=FLOOR, limit=DEPTH)  # Hopeless hits would take most of the time.
         before = list(archive.search_many(terms, options=options))
         yield row("None", before)
