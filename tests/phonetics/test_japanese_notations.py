@@ -7,6 +7,8 @@ from stdsearch.phonetics.japanese import Japanese
 from stdsearch.phonetics.japanese.numerals import NUMBER, in_digits, writings
 from stdsearch.phonetics.language import Heard, Relation
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.query.spoken import Query
+from stdsearch.rerank.rulings import _outweighs
 
 QUICK = settings(max_examples=150, deadline=None, derandomize=True, database=None)
 TRICKY = st.text("019〇一十千万点.,:/-¥%°kmIVXⅢ非ノーたなか田(）aō' 時半月", min_size=1, max_size=9)
@@ -92,3 +94,10 @@ def test_no_text_fails_and_none_is_other_than_itself(term, written):
     assert term not in japanese.notations(term)
     japanese.relation(term, Heard((written,), (written,), (written,)))
     assert japanese.relation(term, Heard((), (term,), ())) is not Relation.OTHER
+
+
+@pytest.mark.parametrize(
+    ("term", "heard", "is_left"), [("幸正", "構成", True), ("公園", "講演", False), ("齋藤", "斉藤", False)]
+)
+def test_only_a_far_commoner_ordinary_homophone_is_left_to_the_svm(term, heard, is_left):
+    assert _outweighs((heard,), Query(term, Japanese(), ())) == is_left
