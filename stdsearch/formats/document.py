@@ -16,7 +16,7 @@ from stdsearch.transcript import Transcript, Word
 Place = int | Json | None
 """A line number or a JSON value. It is put into words only if something is wrong there."""
 
-_LANGUAGE_CODES = {"english": "en", "japanese": "ja"}
+_LANGUAGE_CODES = {"english": "en", "eng": "en", "japanese": "ja", "jpn": "ja"}
 _MOST_EXAMPLES = 5
 
 

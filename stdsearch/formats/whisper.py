@@ -1,67 +1,15 @@
-"""Whisper JSON: openai-whisper, with or without word times, whisper-timestamped and WhisperX."""
+"""Whisper JSON: openai-whisper, with or without word times, whisper-timestamped, WhisperX and Mistral."""
 
-import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby
 
 from stdsearch.formats.document import Document, Format
 from stdsearch.formats.jsondata import Json
 from stdsearch.formats.nbest import UNSPACED
+from stdsearch.formats.pieces import Piece, cuts, extend, segment_words, spaced, whole_words
+from stdsearch.formats.silence import warn_of_silence
 from stdsearch.formats.words import checked_span, make_words, spread
 from stdsearch.transcript import Transcript, Word
-
-_WORD_EDGE = re.compile(rf"[\s\u3001-\u303f！？]|{UNSPACED.pattern}")
-
-
-@dataclass(frozen=True, slots=True)
-class Piece:
-    """A token as Whisper wrote it, with its leading space and its times unchecked."""
-
-    text: str
-    start: float | None
-    end: float | None
-    confidence: float | None
-    speaker: str | None
-    place: Json
-
-    def words(self, document: Document) -> list[Word]:
-        return make_words(
-            document,
-            self.text,
-            self.start,
-            self.end,
-            self.place,
-            confidence=self.confidence,
-            speaker=self.speaker,
-        )
-
-
-def whole_words(pieces: Iterable[Piece]) -> list[Piece]:
-    """Join each piece that no space opens to the one before: " 3", ".", "5". Japanese stays in pieces."""
-    groups: list[list[Piece]] = []
-    for piece in pieces:
-        if not piece.text:
-            continue
-        if groups and not _WORD_EDGE.search(groups[-1][-1].text[-1] + piece.text[0]):
-            groups[-1].append(piece)
-        else:
-            groups.append([piece])
-    return [_joined(group) for group in groups]
-
-
-def _joined(group: Sequence[Piece]) -> Piece:
-    if len(group) == 1:
-        return group[0]
-    # A comma is timed across the pause that follows it.
-    spoken = [piece for piece in group if piece.text.strip(' ,.?!;:"')] or group
-    return replace(
-        group[0],
-        text="".join(piece.text for piece in group),
-        start=next((piece.start for piece in spoken if piece.start is not None), None),
-        end=max((piece.end for piece in spoken if piece.end is not None), default=None),
-        confidence=min((piece.confidence for piece in spoken if piece.confidence is not None), default=None),
-    )
 
 
 def _matches(document: Document) -> bool:
@@ -77,26 +25,39 @@ def _read(document: Document) -> list[Transcript]:
     if len(document.values) > 1:
         raise document.values[1].error("a second result follows the first; give each its own file")
     root = document.json
-    words: list[Word] = []
-    from_cues = 0
-    for segment in root["segments"]:
-        if segment["words"].value:
-            words += _timed_words(document, segment)
-        else:
-            found = _piece(segment, segment).words(document)
-            from_cues += len(found)
-            words += found
-    if not root["segments"].value and root["text"].value is not None:
+    words, cue_times = _words(document, root)
+    if not words and root["text"].value is not None:
         words = make_words(document, root["text"].text(), None, None, root["text"])
-    # A segment or two that could not be aligned do not make the rest rough.
-    cue_times = from_cues > len(words) / 2
+    if not words:
+        warn_of_silence(document)
     return [document.transcript(words, language=root["language"].label(), cue_times=cue_times)]
+
+
+def _words(document: Document, root: Json) -> tuple[list[Word], bool]:
+    """The words, and whether their times are rough."""
+    segments = list(root["segments"])
+    if not any(segment["words"].value for segment in segments):
+        words = segment_words(document, [_piece(segment, segment) for segment in segments], root["text"])
+        return words, bool(words)
+    wholes = [
+        _piece(it, it) if it["text"].value is not None else Piece("", None, None, None, None, it)
+        for it in segments
+    ]
+    words = []
+    from_cues = 0
+    for segment, whole, is_cut in zip(segments, wholes, cuts(wholes), strict=True):
+        found = _timed_words(document, segment) if segment["words"].value else whole.words(document)
+        from_cues += 0 if segment["words"].value else len(found)
+        # WhisperX strips its words, and the space from some segments, but never cuts a word.
+        extend(words, found, is_cut=is_cut and not root.has("word_segments"))
+    # A segment or two that could not be aligned do not make the rest rough.
+    return words, from_cues > len(words) / 2
 
 
 def _piece(item: Json, segment: Json) -> Piece:
     text = item["text"] if item is segment else item.either("word", "text")
     confidence = None if item is segment else item.either("probability", "confidence", "score").number()
-    speaker = item["speaker"].label() or segment["speaker"].label()
+    speaker = item.field("speaker", "speakerId").label() or segment.field("speaker", "speakerId").label()
     return Piece(text.text(), item["start"].number(), item["end"].number(), confidence, speaker, item)
 
 
@@ -105,8 +66,7 @@ def _timed_words(document: Document, segment: Json) -> list[Word]:
     text = "".join(piece.text for piece in pieces)
     # WhisperX times Japanese by the character, Latin letters and digits too.
     by_character = len(text) == len(pieces) and UNSPACED.search(text)
-    if by_character or any(piece.text.startswith(" ") for piece in pieces):
-        pieces = whole_words(pieces)
+    pieces = whole_words(pieces if by_character else spaced(pieces, segment["text"]))
     words = [word for piece in pieces for word in piece.words(document)]
     if any(piece.start is None for piece in pieces):
         return _with_gaps_timed(document, words, segment)

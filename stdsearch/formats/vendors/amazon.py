@@ -86,8 +86,10 @@ def _with_segments(words: list[Word], segments: Sequence[tuple[Json, list[list[W
 def _call_analytics(document: Document, reply: Json) -> Iterator[Phrase]:
     for turn in reply["Transcript"]:
         role = turn["ParticipantRole"].label()
-        words = _items(document, turn, ("BeginOffsetMillis", "EndOffsetMillis", 1000), role)
-        yield Phrase(words, role, reply["LanguageCode"].label())
+        clock = ("BeginOffsetMillis", "EndOffsetMillis", 1000)
+        timed = _items(document, turn, clock, role)
+        words = timed or words_of(document, turn["Content"], times(turn, *clock), None, role)
+        yield Phrase(words, role, reply["LanguageCode"].label(), is_rough=not timed)
 
 
 def _stream(document: Document, messages: list[Json]) -> Iterator[Phrase]:

@@ -55,7 +55,7 @@ def _phrase(document: Document, result: Json, unit: int) -> Phrase:
     paths = list(result.field("nBest")) or [result]
     ranked = []
     for path in paths:
-        confidence = path.field("confidence").number()
+        confidence = path.field("confidence").number() or None  # LLM Speech always writes 0.
         words: list[Word] = []
         for item in _timed_items(path):
             own = item.field("confidence").number() or confidence

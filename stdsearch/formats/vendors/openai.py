@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from stdsearch.formats.document import Document
 from stdsearch.formats.jsondata import Json
+from stdsearch.formats.pieces import Piece, joined_words, spaced
 from stdsearch.formats.vendors.replies import Phrase, only, vendor
 from stdsearch.formats.vendors.wording import (
     times,
     words_of,
 )
-from stdsearch.formats.whisper import Piece, whole_words
 from stdsearch.transcript import Word
 
 _MEMBERS = {"text", "task", "language", "languages", "duration", "usage", "logprobs", "words", "segments"}
@@ -35,7 +35,12 @@ def _phrases(document: Document, messages: list[Json]) -> Iterator[Phrase]:
     replies = [message for message in messages if message["type"].value in (None, _DONE)]
     if replies and not segments:
         reply = only(replies)
-        words = [word for item in reply["words"] for word in words_of(document, item["word"], times(item))]
+        pieces = [
+            Piece(item["word"].text(), *times(item), None, None, item)
+            for item in reply["words"]
+            if item["word"].value is not None
+        ]
+        words = joined_words(document, spaced(pieces, reply["text"]))
         yield Phrase(words or _untimed(document, reply), language=reply["language"].label())
 
 
@@ -46,7 +51,7 @@ def _untimed(document: Document, reply: Json) -> list[Word]:
     ]
     if not pieces or "".join(piece.text for piece in pieces).strip() != reply["text"].text().strip():
         return words_of(document, reply["text"])
-    return [word for piece in whole_words(pieces) for word in piece.words(document)]
+    return joined_words(document, pieces)
 
 
 FORMAT = vendor("OpenAI", _is_own, _phrases)

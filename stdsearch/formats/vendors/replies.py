@@ -7,6 +7,7 @@ from itertools import islice
 from stdsearch.errors import InputError
 from stdsearch.formats.document import Document, Format
 from stdsearch.formats.jsondata import Json
+from stdsearch.formats.silence import warn_of_silence
 from stdsearch.transcript import Transcript, Word
 
 # A stream may open with a long run of greetings and empty interim results.
@@ -75,7 +76,7 @@ def _transcripts(document: Document, phrases: Iterable[Phrase]) -> list[Transcri
             seen.add(identity)
             kept.append(phrase)
     if not seen:
-        document.repaired("no final result holds a word; read as a recording without speech")
+        warn_of_silence(document)
     transcripts = []
     for (recording, channel), kept in (channels or {(None, None): []}).items():
         words = [word for phrase in kept for word in phrase.words]

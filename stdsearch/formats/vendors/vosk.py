@@ -1,17 +1,21 @@
-"""Vosk: the results that a recogniser prints one after another, or an array of them."""
+"""Vosk: the results that a recogniser prints one after another, an array of them, or vosk-transcriber's."""
 
 import math
 from collections.abc import Iterator
 
 from stdsearch.formats.document import Document
 from stdsearch.formats.jsondata import Json
-from stdsearch.formats.vendors.replies import Phrase, vendor
+from stdsearch.formats.vendors.replies import Phrase, only, vendor
 from stdsearch.formats.vendors.wording import (
     times,
     weighed,
+    with_readings,
     words_of,
 )
 from stdsearch.transcript import Word
+
+# Vosk writes "today" and its particle as two words, so as one they are the greeting.
+_READINGS = {"今日は": ["コンニチワ"]}
 
 
 def _is_own(result: Json) -> bool:
@@ -30,7 +34,7 @@ def _phrases(document: Document, messages: list[Json]) -> Iterator[Phrase]:
         scores = [path["confidence"].number() or 0.0 for path in paths]
         top = max(scores)
         weights = [math.exp(score - top) for score in scores]
-        yield Phrase(weighed([_path(document, path) for path in paths], weights))
+        yield Phrase(weighed([_with_greetings(_path(document, path)) for path in paths], weights))
 
 
 def _path(document: Document, path: Json) -> list[Word]:
@@ -43,4 +47,27 @@ def _path(document: Document, path: Json) -> list[Word]:
     ]
 
 
+def _with_greetings(words: list[Word]) -> list[Word]:
+    return [read for word in words for read in with_readings([word], _READINGS.get(word.text, []))]
+
+
+def _is_transcribers(reply: Json) -> bool:
+    return reply.has("schemaVersion", "monologues") or any(
+        it.has("terms") for it in reply["monologues"].objects()
+    )
+
+
+def _monologues(document: Document, messages: list[Json]) -> Iterator[Phrase]:
+    for monologue in only(messages)["monologues"]:
+        speaker = monologue["speaker"].field("name", "id").label()
+        speaker = None if speaker == "unknown" else speaker
+        words = [
+            word
+            for term in monologue["terms"]
+            for word in words_of(document, term["text"], times(term), term["confidence"].number(), speaker)
+        ]
+        yield Phrase(_with_greetings(words))
+
+
 FORMAT = vendor("Vosk", _is_own, _phrases)
+TRANSCRIBER_FORMAT = vendor("vosk-transcriber", _is_transcribers, _monologues)

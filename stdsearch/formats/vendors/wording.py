@@ -6,6 +6,7 @@ from dataclasses import replace
 from stdsearch.formats.document import Document
 from stdsearch.formats.jsondata import Json
 from stdsearch.formats.nbest import UNSPACED, bare, in_place_of, with_alternatives, with_rivals
+from stdsearch.formats.pieces import Piece
 from stdsearch.formats.tokens import tokens
 from stdsearch.formats.words import checked_confidence, make_words
 from stdsearch.transcript import Alternative, Word
@@ -22,6 +23,33 @@ def times(item: Json, start: str = "start", end: str = "end", per_second: int = 
     """Two members in seconds."""
     first, last = item[start].number(), item[end].number()
     return None if first is None else first / per_second, None if last is None else last / per_second
+
+
+def pair(item: Json, per_second: int = 1) -> Times:
+    """A list of a start and an end, in seconds."""
+    found = [it.number() for it in item] or [None, None]
+    if len(found) != 2:
+        raise item.error(f"expected a start and an end, found {len(found)} values")
+    start, end = (None if time is None else time / per_second for time in found)
+    return start, end
+
+
+def longest_duration(text: str) -> float:
+    """The seconds that slow speech would take over a text, as a bound where no end is given."""
+    return max(1.0, 0.1 * len(text.strip()) + 0.15 * len(UNSPACED.findall(text)))
+
+
+def with_ends(pieces: Sequence[Piece]) -> list[Piece]:
+    """A piece without an end lasts until the next, or as long as it could take to say."""
+    ended = list(pieces)
+    for index, piece in enumerate(pieces):
+        if piece.end is None and piece.start is not None:
+            end = piece.start + longest_duration(piece.text)
+            following = pieces[index + 1].start if index + 1 < len(pieces) else None
+            ended[index] = replace(
+                piece, end=following if following and piece.start <= following < end else end
+            )
+    return ended
 
 
 def words_of(
