@@ -14,6 +14,7 @@ from stdsearch.cli.check import check
 from stdsearch.cli.clusters import clusters
 from stdsearch.cli.evaluate import evaluate
 from stdsearch.cli.index import index, reindex
+from stdsearch.cli.inspect import inspect
 from stdsearch.cli.jobs import worker
 from stdsearch.cli.lm import lm
 from stdsearch.cli.manage import delete, status
@@ -79,6 +80,7 @@ def main() -> None:
 
 for command in (
     index,
+    inspect,
     search,
     mark,
     pronunciation,

@@ -57,6 +57,11 @@ def read_text(path: Path) -> str:
 
 def decode(content: bytes, name: str) -> str:
     """Unpack, decode and clean a file's content."""
+    return decoded(content, name)[0]
+
+
+def decoded(content: bytes, name: str) -> tuple[str, str]:
+    """The clean text, and the encoding that it was in."""
     content = unpack(content, name)
     encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
     encoding = encoding or _unmarked_utf16(content[:_SAMPLE])
@@ -65,16 +70,17 @@ def decode(content: bytes, name: str) -> str:
         if content.startswith((b"\0", b"%PDF-")) or len(_BINARY.findall(head)) > 1 + len(head) / 100:
             raise NotATranscriptError(name, "binary data, not a transcript")
         if not content.translate(None, _ORDINARY_ASCII):
-            return content.decode("ascii")
+            return content.decode("ascii"), "utf-8"
         encoding = "iso2022_jp_ext" if content.isascii() and b"\x1b$B" in content else None
     try:
-        return clean(content.decode(encoding or "utf-8"))
+        return clean(content.decode(encoding or "utf-8")), encoding or "utf-8"
     except UnicodeDecodeError as error:
         if encoding or _mostly_utf8(content):
             line = content[: error.start].count(b"\n") + 1
             cause = f"the {(encoding or 'utf-8').upper()} text is damaged, cut short or in mixed encodings"
             raise InputError(name, f"{cause}; {_SAVE_AS}", f"line {line}") from error
-    return clean(_decode_legacy(content, name))
+    encoding, text = _decode_legacy(content, name)
+    return clean(text), encoding
 
 
 def clean(text: str) -> str:
@@ -110,7 +116,7 @@ def _mostly_utf8(content: bytes) -> bool:
     return good >= 5 * bad
 
 
-def _decode_legacy(content: bytes, name: str) -> str:
+def _decode_legacy(content: bytes, name: str) -> tuple[str, str]:
     import chardet  # Slow to import, and seldom needed.
 
     readings = {}
@@ -124,7 +130,7 @@ def _decode_legacy(content: bytes, name: str) -> str:
     if len(readings) > 1 and _PRIVATE_USE.search(readings.get("cp932", "")):
         del readings["cp932"]  # User-defined characters are real, but rarer than any other reading.
     if len(readings) == 1:
-        return readings.popitem()[1]
+        return readings.popitem()
     if readings:
         # Times and JSON keys say nothing about the encoding, so only the other lines are judged.
         sample = b"\n".join(line for line in content.splitlines() if not line.isascii())
@@ -132,5 +138,5 @@ def _decode_legacy(content: bytes, name: str) -> str:
         encoding = codecs.lookup(guess["encoding"] or "ascii").name
         encoding = "euc-jp" if encoding.startswith("euc") else encoding
         if encoding in readings:
-            return readings[encoding]
+            return encoding, readings[encoding]
     raise InputError(name, f"not in UTF-8, UTF-16, Shift_JIS, EUC-JP or Windows-1252; {_SAVE_AS}")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stdsearch.errors import InputError
-from stdsearch.formats.decoding import decode
+from stdsearch.formats.decoding import decoded
 from stdsearch.formats.files import TranscriptFile, unpack
 from stdsearch.formats.jsondata import Json, looks_like_json, mend_split_characters, parse_json
 from stdsearch.formats.limits import MAX_LINES, MAX_PROSE_CHARACTERS
@@ -34,7 +34,7 @@ class Document:
 
     def __init__(self, file: TranscriptFile) -> None:
         self.file = file
-        self.text = decode(mend_split_characters(unpack(file.content, file.name)), file.name)
+        self.text, self.encoding = decoded(mend_split_characters(unpack(file.content, file.name)), file.name)
         if self.text.count("\n") > MAX_LINES:
             raise InputError(file.name, f"more than {MAX_LINES:,} lines; split it into smaller files")
         # Enough to tell the format by, however large the file is.

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from pathlib import PurePath
+from typing import NamedTuple
 
 from stdsearch.errors import InputError
 from stdsearch.formats import ctm, jsonl, julius, lattices, plain, srt, vendors, vtt, whisper
@@ -28,6 +29,12 @@ _COMMON_EXTENSIONS = frozenset(extension for format in julius.FORMATS for extens
 _COMMENTED_JSON = re.compile(r"(?:\{\s*)?/[/*]")
 
 
+class ReadFile(NamedTuple):
+    document: Document
+    format: Format
+    transcripts: list[Transcript]
+
+
 def read_transcripts(
     file: TranscriptFile, warn: Callable[[str], None] = lambda message: None
 ) -> list[Transcript]:
@@ -36,6 +43,14 @@ def read_transcripts(
     `warn` gets one message for each kind of repair. Raises InputError for a damaged file, and
     its subclass NotATranscriptError for one that is something else.
     """
+    read = read_file(file)
+    for message in read.document.warnings():
+        warn(message)
+    return read.transcripts
+
+
+def read_file(file: TranscriptFile) -> ReadFile:
+    """The transcripts, with how they were read."""
     extension = PurePath(file.name.lower().removesuffix(".gz")).suffix
     try:
         document = Document(file)
@@ -45,10 +60,7 @@ def read_transcripts(
         if extension in _COMMON_EXTENSIONS and not is_julius:
             raise NotATranscriptError(error.file, error.cause, error.place) from error
         raise
-    transcripts = format.read(document)
-    for message in document.warnings():
-        warn(message)
-    return transcripts
+    return ReadFile(document, format, format.read(document))
 
 
 def _format_of(document: Document, extension: str) -> Format:
