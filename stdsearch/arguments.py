@@ -2,7 +2,7 @@
 
 import json
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TypeAlias
 
@@ -55,10 +55,12 @@ def terms_from(lexicon: Pronunciations) -> list[Term]:
     return terms
 
 
-def metadata_from(given: Location | Mapping[str, Metadata] | None) -> Mapping[str, Metadata]:
+def metadata_from(
+    given: Location | Mapping[str, Metadata] | None, warn: Callable[[str], None] = lambda message: None
+) -> Mapping[str, Metadata]:
     """Fields as they will come back from a store, with dates that filters can read."""
     if isinstance(given, str | Path):
-        return read_metadata(Path(given))
+        return read_metadata(Path(given), warn)
     plain = json.loads(
         json.dumps({name: dict(fields) for name, fields in (given or {}).items()}, default=str)
     )

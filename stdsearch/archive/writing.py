@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from stdsearch.archive.opened import Opened, Progress
@@ -56,11 +57,21 @@ class Writing(Opened):
         """
         chosen = None if language in (None, "auto") else language_for(str(language)).code
         folders, indices = sources_from(sources)
-        fields, units = metadata_from(metadata), kinds_from(kinds or {}, [*folders, *indices])
+        warnings: list[str] = []
+        fields, units = (
+            metadata_from(metadata, warnings.append),
+            kinds_from(kinds or {}, [*folders, *indices]),
+        )
         if lexicon is not None:
             self.add_pronunciations(lexicon)
         bridged = (item for index in indices for item in index.gather(self._connection, only))
-        found = gather(folders, fields, self.store, only, bridged)
+        found = gather(
+            folders,
+            fields,
+            self.store,
+            only,
+            chain([Report(warnings=tuple(warnings))] if warnings else [], bridged),
+        )
         inputs = (
             replace(item, language=chosen, compact=compact, kinds=units)
             if isinstance(item, Input) and item.files

@@ -11,6 +11,8 @@ from stdsearch.cli.terminal import counted, printable, progress_bar
 from stdsearch.errors import StdsearchError
 from stdsearch.indexing.report import Report
 
+_MOST_SHOWN = 20
+
 
 @contextmanager
 def reporting(count_inputs: Callable[[], int | None]) -> Iterator[Callable[[Report], None]]:
@@ -38,6 +40,10 @@ def reporting(count_inputs: Callable[[], int | None]) -> Iterator[Callable[[Repo
 
 def conclude(report: Report) -> None:
     """Print the totals, and exit with 1 if anything failed."""
+    for name in report.passed_over_files[:_MOST_SHOWN]:
+        click.echo(f"Passed over {printable(name)}", err=True)
+    if len(report.passed_over_files) > _MOST_SHOWN:
+        click.echo(f"Passed over {report.passed_over - _MOST_SHOWN:,} more.", err=True)
     length = (
         f"{report.seconds / 3600:,.1f} hours"
         if report.seconds >= 3600

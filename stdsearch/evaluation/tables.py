@@ -7,10 +7,9 @@ from pathlib import Path
 
 from stdsearch.errors import InputError
 from stdsearch.evaluation.truth import Occurrence
-from stdsearch.formats.decoding import read_text
 from stdsearch.formats.fields import seconds
 from stdsearch.formats.files import printable
-from stdsearch.formats.tables import heading, separators, split_rows
+from stdsearch.formats.tables import heading, read_table, separators, split_rows
 
 _HEADINGS = {
     "term": ("term", "keyword", "用語", "検索語", "キーワード"),
@@ -66,7 +65,7 @@ def _rows(
     path: Path, required: tuple[str, ...], optional: tuple[str, ...] = ()
 ) -> Iterator[tuple[str, list[str]]]:
     """Each row's place and its cells in the named columns. Titles may stand above the header."""
-    file, text = printable(path), read_text(path)
+    file, text = printable(path), read_table(path).text
     for separator in separators(text):
         for header in split_rows(text, separator, file, strict=False)[:10]:
             names = list(map(heading, header.cells))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from stdsearch.errors import InputError
 from stdsearch.formats.files import NotATranscriptError, printable, read_bytes, unpack
+from stdsearch.formats.plausibility import may_be_foreign
 
 # UTF-32 comes first because its little-endian mark begins like UTF-16's.
 _MARKS = (
@@ -17,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 2**16
+_LEGACY = "Shift_JIS, EUC-JP or Windows-1252"
 _SAVE_AS = "save the file as UTF-8"
 
 _LINE_END = re.compile("\r\r?\n|[\r\x0b\x0c\x85\u2028\u2029]")
@@ -41,16 +43,21 @@ _NONSENSE = {
         "|[¤-¦¨ª¬¯¸][\xa1-\xff]|[\xa1-\xff]{6}"
     ),
 }
+_ACCENT_IN_WORD = re.compile("[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]")
+_ACCENTS_ALONE = re.compile("[\xc0-\xff][\xa1-\xff]|[\xa1-\xff][\xc0-\xff]|[\xa1-\xbf]{4}")
 _PRIVATE_USE = re.compile("[\ue000-\uf8ff]")
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
 def read_text(path: Path) -> str:
+    return decode_list(read_bytes(path), printable(path))
+
+
+def decode_list(content: bytes, name: str) -> str:
     """The clean text of a list or a table, which may have been pasted with its Markdown fence."""
-    name = printable(path)
     try:
-        return _CODE_FENCE.sub("", decode(read_bytes(path), name))
+        return _CODE_FENCE.sub("", decode(content, name))
     except NotATranscriptError as error:
         raise InputError(name, "not a text file; save a spreadsheet as CSV (UTF-8)") from error
 
@@ -116,6 +123,12 @@ def _mostly_utf8(content: bytes) -> bool:
     return good >= 5 * bad
 
 
+def _is_foreign(content: bytes, text: str, encoding: str) -> bool:
+    if encoding == "cp1252":
+        return bool(_ACCENTS_ALONE.search(text)) and not _ACCENT_IN_WORD.search(text)
+    return may_be_foreign(content, text)
+
+
 def _decode_legacy(content: bytes, name: str) -> tuple[str, str]:
     import chardet  # Slow to import, and seldom needed.
 
@@ -125,7 +138,7 @@ def _decode_legacy(content: bytes, name: str) -> tuple[str, str]:
             text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if not nonsense.search(text):
+        if not nonsense.search(text) and not _is_foreign(content, text, encoding):
             readings[encoding] = text
     if len(readings) > 1 and _PRIVATE_USE.search(readings.get("cp932", "")):
         del readings["cp932"]  # User-defined characters are real, but rarer than any other reading.
@@ -139,4 +152,4 @@ def _decode_legacy(content: bytes, name: str) -> tuple[str, str]:
         encoding = "euc-jp" if encoding.startswith("euc") else encoding
         if encoding in readings:
             return encoding, readings[encoding]
-    raise InputError(name, f"not in UTF-8, UTF-16, Shift_JIS, EUC-JP or Windows-1252; {_SAVE_AS}")
+    raise InputError(name, f"not in UTF-8 or UTF-16, nor clearly in {_LEGACY}; {_SAVE_AS}")

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from stdsearch.errors import InputError
@@ -25,6 +25,12 @@ _PAPERWORK = re.compile(
 )
 # Kaldi numbers its archives by job: lat.1.gz, lat.2.gz.
 _KALDI_JOB = re.compile(r"(.+\.)?(lat|sau)\.\d+")
+# yt-dlp and players put a language before the extension: talk.en.vtt, talk.en-orig.vtt, talk.ja-en.vtt.
+_LANGUAGE_TAG = re.compile(r"(?P<base>.+)\.(?P<language>[a-z]{2}|eng|jpn)(?P<rest>-[\w-]+)?")
+# Tags that surely mark the same speech. "call.en-part1" and "call.en-part2" do not.
+_SAME_SPEECH = re.compile(
+    r"en(-(US|GB|CA|AU|IN|IE|NZ))?(-en(-[A-Z]{2})?|-orig)?|ja(-JP)?(-ja|-orig)?|..-orig"
+)
 _SYSTEM_FOLDERS = {"__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume Information", "lost+found"}
 
 
@@ -59,11 +65,18 @@ class Source:
 
 @dataclass(frozen=True)
 class RecordingFiles:
-    """A recording's files by recogniser. Several paths for one are siblings, like a.json and a.srt."""
+    """A recording's files by recogniser. Several paths for one are siblings, like a.json and a.srt.
+
+    Where files have a language in their names, `aliases` are the other names that metadata may use, and
+    `tracks` are the files by each id that a store may have given them.
+    """
 
     recording: str
     transcripts: dict[str, list[Path]]
     media: Path | None
+    aliases: tuple[str, ...] = ()
+    tracks: tuple["RecordingFiles", ...] = ()
+    warning: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,6 +107,11 @@ def discover(
         yield from level.recordings()
         for name, folders in sorted(level.subfolders.items(), reverse=True):
             pending.append((_Level(f"{level.prefix}{name}/", passed_over), folders))
+
+
+def is_clutter(path: Path) -> bool:
+    """Whether this is something that systems and editors leave behind."""
+    return path.name.startswith((".", "~$")) or path.name in _SYSTEM_FOLDERS
 
 
 class _Level:
@@ -132,7 +150,7 @@ class _Level:
         for entry in entries:
             path = folder.path / entry.name
             stem, extension = _split(path)
-            if entry.name.startswith((".", "~$")) or entry.name in _SYSTEM_FOLDERS or is_symbol_table(path):
+            if is_clutter(path) or is_symbol_table(path):
                 self._passed_over(path)
             elif (kind := _kind(entry)) == "folder":
                 below = _Folder(folder.recognizer, path, folder.above | {identity})
@@ -146,13 +164,47 @@ class _Level:
 
     def recordings(self) -> Iterator[RecordingFiles]:
         used: set[Path] = set()
-        for stem, transcripts in sorted(self._transcripts.items()):
-            media = self._media.get(stem) or self._media_beside_files.get(stem, [])
+        groups: dict[str, list[str]] = defaultdict(list)
+        originals: dict[str, set[str]] = defaultdict(set)
+        for stem in sorted(self._transcripts):
+            tag = _LANGUAGE_TAG.fullmatch(stem)
+            is_track = (
+                tag and _SAME_SPEECH.fullmatch(stem[tag.start("language") :]) and not self._media_of(stem)
+            )
+            groups[f"{tag['base']}.{tag['language']}" if tag and is_track else stem].append(stem)
+            if tag and stem.endswith("-orig"):
+                originals[tag["base"]].add(tag["language"])
+        for name, stems in groups.items():
+            tag = _LANGUAGE_TAG.fullmatch(name)
+            media = self._media_of(name) or (self._media_of(tag["base"]) if tag else [])
             used.update(media)
             best = min(media, key=lambda path: MEDIA_EXTENSIONS.index(path.suffix.lower()), default=None)
-            yield RecordingFiles(self.prefix + stem, transcripts, best)
+            found = self._joined(name, stems, best, tag["base"]) if tag else self._files(name, best)
+            if tag and (spoken := originals.get(tag["base"])) and tag["language"] not in spoken:
+                cause = f"is a translation (the original is in {min(spoken)}); its words were not said"
+                found = replace(found, warning=f'"{found.recording}" {cause}.')
+            yield found
         for path in sorted({path for paths in self._media.values() for path in paths} - used):
             self._passed_over(path)
+
+    def _media_of(self, stem: str) -> list[Path]:
+        return self._media.get(stem) or self._media_beside_files.get(stem, [])
+
+    def _files(self, stem: str, media: Path | None, *aliases: str) -> RecordingFiles:
+        names = tuple(self.prefix + alias for alias in aliases)
+        return RecordingFiles(self.prefix + stem, self._transcripts.get(stem, {}), media, names)
+
+    def _joined(self, name: str, stems: list[str], media: Path | None, base: str) -> RecordingFiles:
+        """One recording of all the tracks in a language, under the first one's id."""
+        if stems == [name]:
+            return self._files(name, media, base)
+        ids = list(dict.fromkeys([*stems, name]))
+        transcripts: dict[str, list[Path]] = {}
+        for stem in stems:
+            for recognizer, paths in self._transcripts[stem].items():
+                transcripts.setdefault(recognizer, []).extend(paths)
+        tracks = tuple(self._files(stem, media, base) for stem in ids)
+        return replace(self._files(stems[0], media, base, *ids), transcripts=transcripts, tracks=tracks)
 
     def _add_transcript(self, stem: str, recognizer: str, path: Path) -> None:
         siblings = self._transcripts[stem].setdefault(recognizer, [])

@@ -4,9 +4,14 @@ import csv
 import io
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from stdsearch.errors import InputError
+from stdsearch.formats.decoding import decode_list
+from stdsearch.formats.files import printable, read_bytes
+from stdsearch.formats.workbooks import is_workbook, read_sheets
 
 SEPARATORS = "\t,;|"
 _DECLARATION = re.compile(r'"?sep=(.)"?[ \t]*\n', re.IGNORECASE)
@@ -21,6 +26,31 @@ class Row:
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """A file's text. That of a workbook's sheet has tabs between its cells."""
+
+    text: str
+    is_sheet: bool = False
+
+
+def read_table(path: Path, is_header: Callable[[Row], bool] = lambda row: False) -> Table:
+    """A text file or a workbook. Of several sheets, the one with the wanted header is read."""
+    content, file = read_bytes(path), printable(path)
+    if not is_workbook(content):
+        return Table(decode_list(content, file))
+    sheets = read_sheets(content, file)
+    wanted = [
+        name
+        for name, text in sheets.items()
+        if any(map(is_header, split_rows(text[: 2**16], "\t", file, strict=False)[:20]))
+    ] or list(sheets)
+    if len(wanted) > 1:
+        cause = f'sheets "{wanted[0]}" and "{wanted[1]}" could both be meant; hide all but one'
+        raise InputError(file, cause)
+    return Table(sheets[wanted[0]] if wanted else "", is_sheet=True)
 
 
 def separators(text: str) -> str:

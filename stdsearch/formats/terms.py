@@ -4,19 +4,14 @@ import re
 from pathlib import Path
 
 from stdsearch.errors import InputError
-from stdsearch.formats.decoding import read_text
+from stdsearch.formats import columns
 from stdsearch.formats.files import printable
 from stdsearch.formats.jsondata import looks_like_json
 from stdsearch.formats.nist import Keyword, looks_like_xml, parse_kwlist
-from stdsearch.formats.tables import Row, heading, separators, split_rows
+from stdsearch.formats.tables import Row, Table, heading, read_table, separators, split_rows
 from stdsearch.transcript import Term
 
-_TERM = {"term", "terms", "keyword", "keywords", "query", "word", "phrase", "name", "text"}
-_TERM |= {"用語", "単語", "表記", "検索語", "キーワード"}
-_PRONUNCIATION = {"pronunciation", "reading", "sounds_like", "soundslike", "kana", "yomi"}
-_PRONUNCIATION |= {"読み", "よみ", "ヨミ", "読み方", "読み仮名", "よみがな", "ふりがな", "フリガナ", "発音"}
-_KANA = re.compile("[ぁ-ゖァ-ー ]+")
-_KANJI = re.compile("[一-鿿]")
+_ADD_HEADER = 'add a header row with "term" and, over any pronunciations, "pronunciation"'
 
 
 def read_terms(path: Path | str) -> list[Term]:
@@ -26,31 +21,36 @@ def read_terms(path: Path | str) -> list[Term]:
 
 def read_keywords(path: Path | str) -> list[Keyword]:
     """The terms of a list, a table or a NIST kwlist, with their ids."""
-    text = read_text(Path(path))
-    if looks_like_xml(text):
-        return parse_kwlist(text, printable(path))
-    return [Keyword.of(term) for term in _parse(text, Path(path), pronounced=False)]
+    table = read_table(Path(path), _is_header)
+    if looks_like_xml(table.text):
+        return parse_kwlist(table.text, printable(path))
+    return [Keyword.of(term) for term in _parse(table, Path(path), pronounced=False)]
 
 
 def read_lexicon(path: Path | str) -> list[Term]:
     """Words with their pronunciations. A word may have several, one a line."""
-    return _parse(read_text(Path(path)), Path(path), pronounced=True)
+    return _parse(read_table(Path(path), _is_header), Path(path), pronounced=True)
 
 
-def _parse(text: str, path: Path, *, pronounced: bool) -> list[Term]:
-    file = printable(path)
+def _parse(table: Table, path: Path, *, pronounced: bool) -> list[Term]:
+    file, text = printable(path), table.text
     if looks_like_json(text) or looks_like_xml(text) or text.lstrip().startswith("{\\rtf"):
         raise InputError(file, "expected plain text or CSV, with one term a line")
-    is_table = path.name.lower().removesuffix(".gz").endswith((".csv", ".tsv"))
-    rows = _table_rows(text, file) if is_table else _list_rows(text)
+    is_table = table.is_sheet or path.name.lower().removesuffix(".gz").endswith((".csv", ".tsv"))
+    if table.is_sheet:
+        rows = split_rows(text, "\t", file)
+    else:
+        rows = _table_rows(text, file) if is_table else _list_rows(text)
     # With its space, because "#MeToo" is a term.
     rows = [row for row in rows if not row.cell(0).startswith("# ")]
     header = _header(rows, is_table=is_table)
     term_column, pronunciation_column = (0, 1) if header is None else _columns(header)
+    if header is not None:
+        rows = [row for row in rows if row.line > header.line and row.cells != header.cells]
+        if pronunciation_column is None:
+            _check_unread_columns(header, rows, term_column, file)
     terms = []
     for row in rows:
-        if header is not None and row.line <= header.line:
-            continue
         place = f"line {row.line}"
         if len(row.cells) > (
             2 if header is None else max(len(header.cells), (pronunciation_column or 0) + 1)
@@ -67,12 +67,38 @@ def _parse(text: str, path: Path, *, pronounced: bool) -> list[Term]:
         if pronunciation and not any(map(str.isalpha, pronunciation)):
             raise InputError(file, f'"{pronunciation}" is not a pronunciation of "{term}"', place)
         terms.append(Term(term, pronunciation or None))
-    if all(_KANA.fullmatch(it.text) for it in terms) and any(
-        _KANJI.search(it.pronunciation or "") for it in terms
-    ):
+    if header is None:
+        # After a "|", the user has said that a pronunciation follows, however odd it is.
+        _check_unnamed_columns(rows, file, is_declared=not is_table and "\t" not in text)
+    return list(dict.fromkeys(terms))
+
+
+def _check_unnamed_columns(rows: list[Row], file: str, *, is_declared: bool) -> None:
+    """Without a header the second column is taken for pronunciations, so it must look like them."""
+    rows = [row for row in rows if row.cell(1)]
+    pairs = [(row.cell(0), row.cell(1)) for row in rows]
+    if columns.are_swapped(pairs):
         cause = 'the readings come before the terms; swap the columns, or add a header "reading" and "term"'
         raise InputError(file, cause)
-    return list(dict.fromkeys(terms))
+    if is_declared or len(pairs) < 2:
+        return
+    odd = [row for row in rows if columns.could_be_said(*row.cells[:2]) is False]
+    capitals = [row for row in rows if row.cell(1)[0].isupper()]
+    opens_with_header = odd[:1] == rows[:1] == capitals
+    if opens_with_header or columns.mostly_said(pairs) is False:
+        cause = f'"{odd[0].cell(1)}" does not look like a pronunciation of "{odd[0].cell(0)}"; {_ADD_HEADER}'
+        raise InputError(file, cause, f"line {odd[0].line}")
+
+
+def _check_unread_columns(header: Row, rows: list[Row], term: int, file: str) -> None:
+    """Pronunciations under a heading that is not understood must not be lost without a word."""
+    for at, name in enumerate(header.cells):
+        if at == term or columns.names_other(name) or columns.names_term(name):
+            continue
+        pairs = [(row.cell(term), row.cell(at)) for row in rows if row.cell(at) not in ("", row.cell(term))]
+        if columns.mostly_said(pairs):
+            cause = f'column "{name}" may hold pronunciations; call it "pronunciation", or else "note"'
+            raise InputError(file, cause, f"line {header.line}")
 
 
 def _list_rows(text: str) -> list[Row]:
@@ -111,18 +137,54 @@ def _table_rows(text: str, file: str) -> list[Row]:
 def _header(rows: list[Row], *, is_table: bool) -> Row | None:
     """The row that names the columns. Titles may stand above one that is unmistakable."""
     for index, row in enumerate(rows[:10]):
-        names = set(map(heading, row.cells))
-        if names & _TERM and (names & _PRONUNCIATION or (is_table and index == 0)):
+        if _is_header(row) and (is_table or len(row.cells) > 1):
             return row
-        if is_table and index == 0 and heading(row.cell(1)) in _PRONUNCIATION:
-            return row
-        if is_table and names & {"term", "terms", "keywords"}:
+        if is_table and index == 0 and not any(map(_is_header, rows[1:10])) and _may_be_header(row):
             return row
     return None
 
 
+def _is_header(row: Row) -> bool:
+    if {"term", "terms", "keywords"} & set(map(heading, row.cells)) and not _is_entry(row):
+        return True
+    named = [
+        cell
+        for cell in row.cells
+        if columns.names_term(cell) or columns.names_pronunciation(cell) or columns.names_other(cell)
+    ]
+    # "Product,name" is a header, but "Affimed,competitor" is not.
+    return len(set(named)) > 1 and any(map(columns.names_term, named)) and not _is_entry(row)
+
+
+def _may_be_header(row: Row) -> bool:
+    if len(row.cells) == 1:  # In lower case, "customer" is more likely the first term.
+        name = row.cell(0)
+        return heading(name) in columns.TERM or (columns.names_term(name) and not name.islower())
+    if columns.names_pronunciation(row.cell(0)) or columns.names_pronunciation(row.cell(1)):
+        return not _is_entry(row)
+    is_named = columns.TERM & set(map(heading, row.cells))
+    return bool(is_named) or (columns.names_term(row.cell(0)) and not _is_entry(row))
+
+
+def _is_entry(row: Row) -> bool:
+    """A word such as 会社 with its own reading is no header."""
+    said = row.cell(1)
+    if len(row.cells) != 2 or columns.names_pronunciation(said) or columns.names_other(said):
+        return False
+    return not columns.names_term(said) and columns.could_be_said(row.cell(0), said) is True
+
+
 def _columns(header: Row) -> tuple[int, int | None]:
-    names = list(map(heading, header.cells))
-    named = [at for at, name in enumerate(names) if name in _TERM]
-    term = min(named, key=lambda at: names[at] != "term", default=0)
-    return term, next((at for at, name in enumerate(names) if name in _PRONUNCIATION), None)
+    def preference(at: int) -> tuple[bool, ...]:
+        name = header.cells[at]
+        is_general = heading(name) in columns.TERM
+        return (
+            heading(name) != "term",
+            not is_general,
+            not columns.names_term(name),
+            columns.names_other(name),
+        )
+
+    places = range(len(header.cells))
+    said = next((at for at in places if columns.names_pronunciation(header.cells[at])), None)
+    return min((at for at in places if at != said), key=preference, default=0), said

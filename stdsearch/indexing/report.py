@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 MAX_WARNINGS = 1000
 """A sum of reports keeps no more, so that it stays small however large the job."""
+MAX_NAMED = 100
+"""Nor more names of files that were passed over."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,7 +20,8 @@ class Failure:
 class Report:
     """Reports add up. `indexed` and `unchanged` count recordings, and `seconds` the speech indexed.
 
-    `inputs` counts the groups of files dealt with, for showing progress.
+    `inputs` counts the groups of files dealt with, for showing progress. `passed_over_files` names the
+    first of the files that were not opened; one that was opened and is no transcript has a warning.
     """
 
     indexed: int = 0
@@ -28,7 +31,12 @@ class Report:
     seconds: float = 0.0
     failures: tuple[Failure, ...] = ()
     warnings: tuple[str, ...] = ()
+    passed_over_files: tuple[str, ...] = ()
 
     def __add__(self, other: "Report") -> "Report":
         total = Report(*(getattr(self, name) + getattr(other, name) for name in self.__slots__))
-        return replace(total, warnings=total.warnings[:MAX_WARNINGS])
+        return replace(
+            total,
+            warnings=total.warnings[:MAX_WARNINGS],
+            passed_over_files=total.passed_over_files[:MAX_NAMED],
+        )

@@ -52,13 +52,17 @@ def decode_batch(payload: bytes) -> list[Input]:
 
 
 def encode_report(report: Report) -> str:
-    return json.dumps(asdict(report))
+    fields = asdict(report)
+    if not report.passed_over_files:  # A submitter of an earlier release does not know the key.
+        del fields["passed_over_files"]
+    return json.dumps(fields)
 
 
 def decode_report(text: str | bytes) -> Report:
     fields = json.loads(text)
     failures = tuple(Failure(**failure) for failure in fields["failures"])
-    return Report(**fields | {"failures": failures, "warnings": tuple(fields["warnings"])})
+    texts = {name: tuple(fields.get(name, ())) for name in ("warnings", "passed_over_files")}
+    return Report(**fields | texts | {"failures": failures})
 
 
 def _fields(item: Input, numbers: dict[Companions, int]) -> dict[str, Any]:

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import TextIO
 
 from stdsearch.errors import InputError
-from stdsearch.formats.decoding import read_text
 from stdsearch.formats.files import printable
-from stdsearch.formats.tables import Row, heading, separators, split_rows
+from stdsearch.formats.tables import Row, heading, read_table, separators, split_rows
 from stdsearch.search.export import safe_cell
 from stdsearch.stores.marks import MARK_FIELDS, MAX_MARKS, Mark, Position
 
@@ -31,7 +30,7 @@ def write_marks(marks: Iterable[Mark], out: TextIO) -> None:
 
 def read_marks(path: Path) -> list[tuple[int, Mark]]:
     """With their lines. Rows without a verdict are left out. A hit's mark may lack all but its id."""
-    text, file = read_text(path), printable(path)
+    text, file = read_table(path, lambda row: bool(_header([row]))).text, printable(path)
     separator = max(separators(text), key=lambda it: _fit(split_rows(text, it, file, strict=False)))
     rows = split_rows(text, separator, file)
     header = _header(rows)
