@@ -7,7 +7,7 @@ from pathlib import Path
 
 from stdsearch.errors import InputError
 from stdsearch.formats.files import NotATranscriptError, printable, read_bytes, unpack
-from stdsearch.formats.plausibility import may_be_foreign
+from stdsearch.formats.plausibility import is_japanese, may_be_foreign
 
 # UTF-32 comes first because its little-endian mark begins like UTF-16's.
 _MARKS = (
@@ -40,7 +40,7 @@ _NONSENSE = {
     # Western accents come one or two at a time, and never in the pairs that spell UTF-8.
     "cp1252": re.compile(
         "[\xc0-\xd6\xd8-\xff]{4}|[^\x00-\x7f]{8}|Ã[\xa0-\xbf]|â€|[ƒ‚].[ƒ‚]"
-        "|[¤-¦¨ª¬¯¸][\xa1-\xff]|[\xa1-\xff]{6}"
+        "|[¤-¦¨ª¬¯¸][\xa1-\xff]|[\xa1-\xff]{6}|[¦¯¸][A-Za-z]"
     ),
 }
 _ACCENT_IN_WORD = re.compile("[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]")
@@ -142,6 +142,10 @@ def _decode_legacy(content: bytes, name: str) -> tuple[str, str]:
             readings[encoding] = text
     if len(readings) > 1 and _PRIVATE_USE.search(readings.get("cp932", "")):
         del readings["cp932"]  # User-defined characters are real, but rarer than any other reading.
+    if readings.keys() >= {"cp932", "euc-jp"}:
+        readings = {
+            name: readings[name] for name in ("cp932", "euc-jp") if is_japanese(readings[name])
+        } or readings
     if len(readings) == 1:
         return readings.popitem()
     if readings:

@@ -5,6 +5,7 @@ Byte statistics cannot: 東京 in EUC-JP is also two common Chinese characters. 
 
 import re
 from functools import cache
+from itertools import islice
 from typing import Any
 
 _SAMPLE = 2000
@@ -22,21 +23,34 @@ _RIVALS = (
 
 def may_be_foreign(content: bytes, reading: str) -> bool:
     """Whether `reading` is poor Japanese, while the bytes are ordinary Chinese, Korean or Cyrillic."""
-    sample = " ".join(_NOT_ASCII.findall(reading))[:_SAMPLE]
-    letters = len(_LETTER.findall(sample))
-    # Korean chat's ㅋㅋ and ㅠㅠ read as one kana repeated.
-    kana = len(_KANA.findall(re.sub(r"(.)\1+", "", sample)))
-    if 4 * kana >= letters or not any(_is_ordinary(content, *rival) for rival in _RIVALS):
+    sample = _sample(reading)
+    if 4 * _count_kana(sample) >= len(_LETTER.findall(sample)):
         return False
-    words = (word.surface() for word in _dictionary().tokenizer().tokenize(sample) if not word.is_oov())
+    return any(_is_ordinary(content, *rival) for rival in _RIVALS) and not is_japanese(sample)
+
+
+def is_japanese(reading: str) -> bool:
+    """Whether most of its letters, ASCII aside, are kana or in words of the dictionary."""
+    sample, dictionary = _sample(reading), _dictionary()
+    tokenizer = (getattr(dictionary, "tokenizer", None) or dictionary.create)()
+    words = (word.surface() for word in tokenizer.tokenize(sample) if not word.is_oov())
     # Nearly any kanji is a word by itself, and so is nearly any pair of half-width kana.
     known = sum(len(_LETTER.findall(word)) for word in words if len(word) > (2 if word >= "｡" else 1))
-    return known + kana <= 0.55 * letters
+    return known + _count_kana(sample) > 0.55 * len(_LETTER.findall(sample))
+
+
+def _sample(reading: str) -> str:
+    return " ".join(run[0] for run in islice(_NOT_ASCII.finditer(reading), _SAMPLE))[:_SAMPLE]
+
+
+def _count_kana(text: str) -> int:
+    # Korean chat's ㅋㅋ and ㅠㅠ read as one kana repeated.
+    return len(_KANA.findall(re.sub(r"(.)\1+", "", text)))
 
 
 def _is_ordinary(content: bytes, encoding: str, narrower: str, everyday: re.Pattern[bytes]) -> bool:
     try:
-        characters = "".join(_NOT_ASCII.findall(content.decode(encoding)))[:_SAMPLE]
+        characters = _sample(content.decode(encoding)).replace(" ", "")
     except UnicodeDecodeError:
         return False
     common = sum(bool(everyday.fullmatch(it.encode(narrower, "ignore"))) for it in characters)
