@@ -1,94 +1,92 @@
-"""Undoing how programs display captions: lines shown again, and names written into the text."""
+"""From captions as they were displayed to what was said. Every format of cues comes through here."""
 
 import re
-from itertools import groupby, pairwise
+from itertools import pairwise
 
-from stdsearch.formats.cues import INLINE_TIME, Cue, cue_words, plain_text
+from stdsearch.formats.boilerplate import is_notice
+from stdsearch.formats.continuity import with_whole_sentences, with_whole_words
+from stdsearch.formats.cues import VOICE, Cue, cue_words, plain_text
 from stdsearch.formats.document import Document
+from stdsearch.formats.labels import take_speakers
+from stdsearch.formats.repeats import drop_rolled_lines, keep_additions, keep_highlights, without_copies
+from stdsearch.formats.sounds import is_description, is_sound
 from stdsearch.transcript import Transcript
 
-_FLASH = 0.05  # seconds; YouTube scrolls by showing the old line alone for 10 ms
-_MOST_ROLLED = 3  # lines
-_UNDERLINED = re.compile(r"<u>([^<>]*)</u>")
-_NAME = re.compile(r"(?:(?:>>|&gt;&gt;) ?)?([^:：<>]{1,80})(?:: +|：|:$)(.*)")
-_DIARISED = re.compile(r"\[?speaker[ _]?\w{1,3}\]?", re.IGNORECASE)
 _UNPADDED_TIMES = re.compile(r"^0:\d:\d+\.\d+ -->", re.MULTILINE)
+_ONLY_A_NOTE = re.compile(r"[-–♪ ]*[(（*【]([^()（）*【】]{1,80})[)）*】][♪ ]*")
+_IN_CAPITALS = re.compile(r"(?:^|(?<=[.?!>-])) ?\(([A-Z][A-Z ,-]{2,60})\)")
 
 
 def caption_transcript(document: Document, cues: list[Cue], language: str | None = None) -> Transcript:
     """Each spoken word once, with its speaker."""
-    _drop_rolled_lines(cues)
+    cues = with_whole_words(without_copies(document, cues))
+    drop_rolled_lines(document, cues)
     cues = [cue for cue in cues if cue.lines]
     if _UNPADDED_TIMES.search(document.head):
-        _take_name_lines(cues)
-    _take_names(cues)
-    cues = _keep_highlights(cues)
+        _take_name_lines(document, cues)
+    cues = attributed(document, cues)
+    keep_highlights(document, cues)
+    keep_additions(document, cues)
     _end_at_next_line(cues)
-    return document.transcript(cue_words(document, cues), language=language, cue_times=True)
+    return spoken_transcript(document, cues, language)
 
 
-def _drop_rolled_lines(cues: list[Cue]) -> None:
-    """YouTube shows each line again, untimed, at the top of the cues that follow it."""
-    rolled: list[tuple[Cue, int]] = []
-    previous: list[str] = []
-    for cue in cues:
-        cue.lines = [line for line in cue.lines if plain_text(line) or "<" in line]
-        shown = [plain_text(line) for line in cue.lines]
-        # A cue of several lines always brings a new one, even if it says the same again.
-        for count in range(min(max(len(shown) - 1, 1), len(previous), _MOST_ROLLED), 0, -1):
-            if shown[:count] == previous[-count:] and not INLINE_TIME.search("".join(cue.lines[:count])):
-                rolled.append((cue, count))
-                break
-        previous = [text for text in shown if text] or previous
-    # People repeat themselves too, so the file as a whole must show that it scrolls.
-    flashes = sum(cue.end - cue.start <= _FLASH for cue, _ in rolled)
-    scrolls = flashes + sum(len(cue.lines) > count for cue, count in rolled)
-    is_timed = any(INLINE_TIME.search(line) for cue in cues for line in cue.lines)
-    if is_timed or scrolls >= max(1 if flashes else 2, len(cues) / 3):
-        for cue, count in rolled:
-            del cue.lines[:count]
-
-
-def _keep_highlights(cues: list[Cue]) -> list[Cue]:
-    """Whisper's --highlight_words repeats a caption for each word, with that word underlined."""
+def attributed(document: Document, cues: list[Cue]) -> list[Cue]:
+    """The cues that are not credits, with the names in their text made into speakers."""
     kept = []
-    for _, group in groupby(cues, key=lambda cue: plain_text(" ".join(cue.lines))):
-        same = list(group)
-        marked = [_UNDERLINED.findall(" ".join(cue.lines)) for cue in same]
-        if sum(map(bool, marked)) > 1:
-            for cue, words in zip(same, marked, strict=True):
-                cue.lines = words
-        kept += same
+    for cue in cues:
+        if is_notice(cue.text):
+            document.left_out("boilerplate", cue.text)
+        else:
+            cue.lines = [line.strip() for line in cue.lines]
+            kept.append(cue)
+    take_speakers(document, kept)
     return kept
 
 
-def _take_names(cues: list[Cue]) -> None:
-    """Zoom begins its cues with "Name: ". A colon in a cue or two is only punctuation."""
-    named = [(cue, found) for cue in cues if (found := _NAME.fullmatch(cue.lines[0])) and not _has_voice(cue)]
-    names = {found[1] for _, found in named}
-    recur = len(named) >= 0.6 * len(cues) and len(names) < len(named)
-    are_full_names = len(named) == len(cues) and all(" " in name and name.istitle() for name in names)
-    for cue, found in named:
-        if recur or are_full_names or _DIARISED.fullmatch(found[1]):
-            cue.speaker, cue.lines[0] = plain_text(found[1]).strip("[]") or None, found[2]
+def spoken_transcript(document: Document, cues: list[Cue], language: str | None = None) -> Transcript:
+    """The words of attributed cues, without notes about sounds, and with each sentence in one piece."""
+    _drop_sound_notes(document, cues)
+    cues = with_whole_sentences([cue for cue in cues if cue.text])
+    return document.transcript(cue_words(document, cues), language=language, cue_times=True)
 
 
-def _take_name_lines(cues: list[Cue]) -> None:
+def _drop_sound_notes(document: Document, cues: list[Cue]) -> None:
+    """Notes known by where they stand. Those known by their words go when the text is split."""
+
+    def in_capitals(found: re.Match[str]) -> str:
+        if not is_description(found[1]):
+            return found[0]
+        document.left_out("sound notes", found[0])
+        return " "
+
+    # Where each word is a cue, one that fills its cue stands apart from nothing.
+    are_words = len(cues) > 3 and all(cue.text.isascii() and " " not in cue.text for cue in cues)
+    for cue in cues:
+        note = _ONLY_A_NOTE.fullmatch(cue.text)
+        if note and (is_sound(note[1]) or (is_description(note[1]) and not are_words)):
+            document.left_out("sound notes", note[0])
+            cue.lines = []
+        elif not are_words:
+            cue.lines = [_IN_CAPITALS.sub(in_capitals, line) if "(" in line else line for line in cue.lines]
+
+
+def _take_name_lines(document: Document, cues: list[Cue]) -> None:
     """Teams' document export, known by its unpadded times, gives the name a line of its own."""
-    if all(len(cue.lines) == 2 and not _has_voice(cue) for cue in cues):
+    if all(len(cue.lines) == 2 and not VOICE.match(cue.lines[0]) for cue in cues):
         for cue in cues:
             cue.speaker = plain_text(cue.lines.pop(0)) or None
-
-
-def _has_voice(cue: Cue) -> bool:
-    return cue.lines[0].startswith(("<v ", "<v."))
+            document.left_out("speaker labels", cue.speaker or "")
 
 
 def _end_at_next_line(cues: list[Cue]) -> None:
     """In YouTube's SRT and SBV, a line stays on the screen while the next is spoken."""
-    if any(cue.speaker or (cue.lines and _has_voice(cue)) for cue in cues):
-        return  # Speakers really do overlap.
-    lingering = [(cue, after) for cue, after in pairwise(cues) if cue.start < after.start < cue.end]
+    lingering = [
+        (cue, after)
+        for cue, after in pairwise(cues)
+        # Two speakers really do overlap.
+        if cue.start < after.start < cue.end and cue.speaker == after.speaker
+    ]
     if len(lingering) >= max(2, len(cues) / 2):
         for cue, after in lingering:
             cue.end = after.start

@@ -1,15 +1,16 @@
-"""Plain text: words without times, or lines as Whisper prints them, `[00:01.000 --> 00:02.500] Hello`."""
+"""Plain text, with whatever names and times were written into it."""
 
 import re
+from dataclasses import replace
 
-from stdsearch.formats.cues import CLOCK, seconds
+from stdsearch.formats.captions import attributed, spoken_transcript
+from stdsearch.formats.continuity import with_whole_words
+from stdsearch.formats.cues import CLOCK
 from stdsearch.formats.document import Document, Format
-from stdsearch.formats.words import make_words
-from stdsearch.transcript import Transcript, Word
+from stdsearch.formats.turns import text_cues
+from stdsearch.transcript import Transcript
 
 _TIMED_LINE = re.compile(rf"\s*\[({CLOCK}) --> ({CLOCK})\]")
-# Zoom's saved captions. The time is the time of day, which does not place a word in the recording.
-_TURN = re.compile(r"\s*\[([^\[\]]{1,80})\] \d\d:\d\d:\d\d\s*")
 # Markup, RTF, HTK lattices and Julius logs are text too, but not what was said.
 _MARKUP = re.compile(
     r"(?:\.\s*)?(?:<[?!]|<[\w:.-]+(?:\s+[\w:.-]+\s*=|\s*/>)|<([\w:.-]+)>(?:\s*<|.*</\1>))|\{\\rtf", re.DOTALL
@@ -27,7 +28,7 @@ _MACHINE_LINE = re.compile(
     r"|[\d\[][\d\[\]:.,/TZ+ -]{7,40}(?:DEBUG|INFO|WARN(?:ING)?|ERROR) |(?:--)?[A-Za-z_][\w.-]{0,80} ?=",
     re.ASCII,
 )
-_LEADING_MARKS = re.compile(r"(?:<(?:unk|s|sil|noise|spoken_noise)>\s*)*", re.IGNORECASE)
+_LEADING_MARKS = re.compile(r"(?:<(?:unk|s|sil|noise|spoken_noise|[biu]|ruby)>\s*)*", re.IGNORECASE)
 
 
 def _matches(document: Document) -> bool:
@@ -45,17 +46,9 @@ def has_times(document: Document) -> bool:
 
 
 def _read(document: Document) -> list[Transcript]:
-    words: list[Word] = []
-    timed, speaker = False, None
-    for number, line in document.prose_lines():
-        if times := _TIMED_LINE.match(line):
-            timed = True
-            words += make_words(document, line[times.end() :], seconds(times[1]), seconds(times[2]), number)
-        elif turn := _TURN.fullmatch(line):
-            speaker = turn[1]
-        elif line:
-            words += make_words(document, line, None, None, number, speaker=speaker)
-    return [document.transcript(words, cue_times=timed)]
+    cues = attributed(document, with_whole_words(text_cues(document)))
+    transcript = spoken_transcript(document, cues)
+    return [replace(transcript, cue_times=any(cue.is_timed for cue in cues))]
 
 
 FORMAT = Format("plain text", (".txt",), _matches, _read)

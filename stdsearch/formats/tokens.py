@@ -4,24 +4,33 @@ import re
 
 from stdsearch.formats.document import Document, Place
 from stdsearch.formats.limits import MAX_WORD_CHARACTERS
+from stdsearch.formats.sounds import is_sound
 
-# Round brackets also hold real speech, so only well-known sounds are dropped from them.
-_SOUNDS = (
-    "(?:[a-z]+ )?(?:music|applause|laugh(?:s|ter|ing)?|cough(?:s|ing)|sighs|chuckles)"
-    "|noise|silence|inaudible|unintelligible|crosstalk|拍手|笑い?|笑い声|音楽"
-)
 _MARK = re.compile(
     r"<[^<>\s]{1,40}>|\[[^\[\]]{0,80}\]|［[^［］]{0,80}］|\{[^{}\s]{1,40}\}|\+\+\w{1,40}\+\+"
-    rf"|(?<!\S)(?:%[^\W\d]\w*|!SIL\b)|[(（*【] ?(?:{_SOUNDS}) ?[)）*】]",
+    r"|(?<!\S)(?:%[^\W\d]\w*|!SIL\b)|[(（*【](?P<note>[^()（）*【】\[<]{1,60})[)）*】]",
     re.IGNORECASE,
 )
 _SPOKEN = re.compile(r"[^\W_]|[&%$+=@#€£¥°％＆＋〇]")
 _SENTENCE_END = re.compile("(?<=[。！？])")
 
 
+def without_marks(document: Document, text: str) -> str:
+    def replacement(mark: re.Match[str]) -> str:
+        # Round brackets also hold real speech, so only well-known sounds are dropped from them.
+        if mark["note"] and not is_sound(mark["note"]):
+            return mark[0]
+        document.left_out("sound notes" if mark["note"] or mark[0][0] in "[［" else "marks", mark[0])
+        return " "
+
+    return text if text.isalnum() else _MARK.sub(replacement, text)
+
+
 def tokens(document: Document, text: str, place: Place = None) -> list[str]:
     """Split on white space, dropping non-speech marks and bare punctuation."""
-    pieces = [piece for piece in _MARK.sub(" ", text).split() if piece.isalnum() or _SPOKEN.search(piece)]
+    pieces = [
+        piece for piece in without_marks(document, text).split() if piece.isalnum() or _SPOKEN.search(piece)
+    ]
     if len(text) <= MAX_WORD_CHARACTERS:
         return pieces
     # An hour of Japanese may come without one space.

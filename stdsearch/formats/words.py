@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate, pairwise
 
 from stdsearch.formats.document import Document, Place
+from stdsearch.formats.furigana import with_readings
 from stdsearch.formats.limits import MAX_HOURS, MAX_SECONDS
-from stdsearch.formats.tokens import tokens
-from stdsearch.transcript import Word
+from stdsearch.formats.tokens import tokens, without_marks
+from stdsearch.transcript import Alternative, Word
 
 Span = tuple[float, float] | None
+
+OTHER_READINGS_SHARE = 0.1
+"""For the dictionary's reading of a word, beside the one that a file gives."""
 
 
 def checked_span(document: Document, start: float | None, end: float | None, place: Place) -> Span:
@@ -72,11 +77,33 @@ def make_words(
     speaker: str | None = None,
 ) -> list[Word]:
     """The words of one timed piece of text, be it a word or a whole cue, with every check made."""
-    pieces = tokens(document, text, place)
+    readings: dict[int, str] = {}
+    if "(" in text or "（" in text or "《" in text:
+        pieces, readings = _annotated_tokens(document, text, place)
+    else:
+        pieces = tokens(document, text, place)
     if not pieces:
         return []
     span = checked_span(document, start, end, place)
-    return spread(pieces, span, checked_confidence(document, confidence, place), speaker)
+    words = spread(pieces, span, checked_confidence(document, confidence, place), speaker)
+    for index, reading in readings.items():
+        usual = Alternative(pieces[index], OTHER_READINGS_SHARE)
+        words[index] = replace(words[index], reading=reading, alternatives=(usual,))
+    return words
+
+
+def _annotated_tokens(document: Document, text: str, place: Place) -> tuple[list[str], dict[int, str]]:
+    """The pieces of the text, and the readings written beside some of them."""
+    pieces: list[str] = []
+    readings = {}
+    for part, reading in with_readings(without_marks(document, text)):
+        found = tokens(document, part, place)
+        if reading and found:
+            document.left_out("readings", f"{part} ({reading})")
+            readings[len(pieces)] = reading
+            found = [" ".join(found)]
+        pieces += found
+    return pieces, readings
 
 
 def in_time_order(document: Document, words: list[Word]) -> list[Word]:

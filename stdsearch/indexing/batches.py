@@ -7,6 +7,7 @@ from itertools import islice
 from typing import TypeAlias, TypeVar
 
 from stdsearch.formats import TranscriptFile
+from stdsearch.formats.editions import reader_edition
 from stdsearch.indexing.report import Report
 from stdsearch.selection.selector import Selector
 from stdsearch.stores.protocol import Entry, Store, Stored
@@ -84,7 +85,8 @@ def fingerprint(files: Sequence[TranscriptFile]) -> str:
 
 def _digest(file: TranscriptFile) -> bytes:
     companions = filter(None, (file.companions.symbols, file.companions.subsampling))
-    return b"".join(hashlib.sha256(content).digest() for content in (file.content, *companions))
+    contents = b"".join(hashlib.sha256(content).digest() for content in (file.content, *companions))
+    return contents + reader_edition(file)
 
 
 def in_batches(items: Iterable[Input | Report], store: Store) -> Iterator[list[Input] | Report]:

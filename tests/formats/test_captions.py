@@ -105,7 +105,7 @@ def test_text_shown_again_is_dropped_but_speech_said_again_is_kept(words, cues, 
 @pytest.mark.parametrize(
     ("cues", "speakers"),
     [
-        (("[SPEAKER_00]: hi", "so", "so"), ["SPEAKER_00", None, None]),
+        (("[SPEAKER_00]: hi", "so", "so"), ["SPEAKER_00"] * 3),
         (("Host One: hi", "Guest Two: yo"), ["Host One", "Guest Two"]),
         (("司会：はい", "司会：どうぞ"), ["司会", "司会"]),
     ],

@@ -8,7 +8,7 @@ from stdsearch.formats.jsondata import Json
 from stdsearch.formats.nbest import UNSPACED, bare, in_place_of, with_alternatives, with_rivals
 from stdsearch.formats.pieces import Piece
 from stdsearch.formats.tokens import tokens
-from stdsearch.formats.words import checked_confidence, make_words
+from stdsearch.formats.words import OTHER_READINGS_SHARE, checked_confidence, make_words
 from stdsearch.transcript import Alternative, Word
 
 Times = tuple[float | None, float | None]
@@ -16,7 +16,6 @@ UNTIMED: Times = (None, None)
 
 # Written and spoken forms are equally right.
 _WRITTEN_SHARE = 0.5
-_OTHER_READINGS_SHARE = 0.1
 
 
 def times(item: Json, start: str = "start", end: str = "end", per_second: int = 1) -> Times:
@@ -126,7 +125,7 @@ def with_readings(words: list[Word], readings: Sequence[str]) -> list[Word]:
     [word] = words
     # The dictionary's reading stays as an alternative, since a term typed as written gets that one.
     said, *others = (readings[0], None) if len(readings) == 1 else (None, *readings)
-    share = _OTHER_READINGS_SHARE / len(others)
+    share = OTHER_READINGS_SHARE / len(others)
     return [
         replace(word, reading=said, alternatives=tuple(Alternative(word.text, share, it) for it in others))
     ]
