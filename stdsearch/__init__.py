@@ -23,6 +23,11 @@ if TYPE_CHECKING:
     from stdsearch.models import Model
     from stdsearch.phonetics.lexicon import Lexicon
     from stdsearch.query.filters import Filters
+    from stdsearch.query.parsing import parse_query
+    from stdsearch.query.tokens import QuerySyntaxError
+    from stdsearch.query.tree import Expression, Said, Written
+    from stdsearch.questions.counting import Counts, Group
+    from stdsearch.questions.matches import Match, Matches
     from stdsearch.search.hits import Hit, Hits
     from stdsearch.search.options import Method, Options
     from stdsearch.search.wordings import Wording
@@ -38,12 +43,15 @@ __all__ = [
     "Alternative",
     "Archive",
     "Connection",
+    "Counts",
     "Detection",
     "Doubt",
     "DoubtfulWord",
     "Entry",
+    "Expression",
     "Failure",
     "Filters",
+    "Group",
     "Hit",
     "Hits",
     "IndexSource",
@@ -55,12 +63,16 @@ __all__ = [
     "Lexicon",
     "Mark",
     "Marks",
+    "Match",
+    "Matches",
     "Method",
     "Model",
     "Options",
     "Origin",
+    "QuerySyntaxError",
     "Recording",
     "Report",
+    "Said",
     "Status",
     "StdsearchError",
     "StoreError",
@@ -75,6 +87,8 @@ __all__ = [
     "Watchlists",
     "Word",
     "Wording",
+    "Written",
+    "parse_query",
 ]
 
 _HOMES = {
@@ -112,6 +126,15 @@ _HOMES = {
     "Watchlists": "watching.watchlists",
     "Word": "transcript",
     "Wording": "search.wordings",
+    "Counts": "questions.counting",
+    "Group": "questions.counting",
+    "Match": "questions.matches",
+    "Matches": "questions.matches",
+    "Expression": "query.tree",
+    "Said": "query.tree",
+    "Written": "query.tree",
+    "parse_query": "query.parsing",
+    "QuerySyntaxError": "query.tokens",
 }
 
 

@@ -1,5 +1,6 @@
 """The public object, and the one door to the store."""
 
+from stdsearch.archive.asking import Asking
 from stdsearch.archive.opened import Progress
 from stdsearch.archive.searching import Searching
 from stdsearch.archive.writing import Writing
@@ -7,7 +8,7 @@ from stdsearch.archive.writing import Writing
 __all__ = ["Archive", "Progress"]
 
 
-class Archive(Writing, Searching):
+class Archive(Writing, Searching, Asking):
     """Recordings that can be searched by sound. Safe to share between threads.
 
     `store` is a file path, or `http(s)://host:port/name` for OpenSearch. It is made if it is missing,

@@ -34,7 +34,12 @@ def find_written(query: Query, batch: SegmentBatch) -> Writings:
         return Writings(chosen, chosen, chosen, chosen, np.zeros(0), np.zeros(0, bool))
     text = fold(batch.text_of(chosen))
     ignoring = "" if query.language.separator else WORD_END
-    pattern = re.compile("|".join(spelling_pattern(it, ignoring=ignoring).pattern for it in query.spellings))
+    pattern = re.compile(
+        "|".join(
+            spelling_pattern(it, ignoring=ignoring, is_prefix=query.is_prefix).pattern
+            for it in query.spellings
+        )
+    )
     places = []
     line = seen = 0
     found = pattern.search(text)
@@ -47,7 +52,8 @@ def find_written(query: Query, batch: SegmentBatch) -> Writings:
         word_start = max(text.rfind(WORD_END, line_start, begin) + 1, line_start)
         rest = text[word_start:begin] + text[end : text.index(WORD_END, end)]
         is_whole = not any(map(str.isalnum, rest))
-        places.append((line, first_word, first_word + 1 + text.count(WORD_END, begin, end), is_whole))
+        if not (query.is_prefix and ignoring and any(map(str.isalnum, text[word_start:begin]))):
+            places.append((line, first_word, first_word + 1 + text.count(WORD_END, begin, end), is_whole))
         # From the next word on, since occurrences may overlap: "no no no" holds "no no" twice.
         found = pattern.search(text, text.index(WORD_END, begin) + 1)
 

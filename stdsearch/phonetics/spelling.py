@@ -41,8 +41,8 @@ def wording_key(text: str) -> str:
     return " ".join(token for part in parts for token in _TOKEN.findall(part) or _SIGNS.findall(part))
 
 
-def spelling_pattern(text: str, *, ignoring: str = "") -> re.Pattern[str]:
-    """Finds `text` in folded text, in whole tokens and within one line.
+def spelling_pattern(text: str, *, ignoring: str = "", is_prefix: bool = False) -> re.Pattern[str]:
+    """Finds `text` in folded text, in whole tokens (but for the last of a prefix) and within one line.
 
     The character `ignoring` may stand anywhere, even inside a token.
     """
@@ -59,4 +59,6 @@ def spelling_pattern(text: str, *, ignoring: str = "") -> re.Pattern[str]:
             lead = 1 if ignoring else len(letters)
             letters[lead - 1] += f"(?<!{_NEIGHBOUR}{''.join(letters[:lead])})"
         parts.append((f"{re.escape(ignoring)}?" if ignoring else "").join(letters))
-    return re.compile("".join(parts) + (f"(?!{_NEIGHBOUR})" if _IS_LETTER(tokens[-1]) else ""))
+    return re.compile(
+        "".join(parts) + (f"(?!{_NEIGHBOUR})" if _IS_LETTER(tokens[-1]) and not is_prefix else "")
+    )

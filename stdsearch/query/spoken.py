@@ -34,6 +34,7 @@ class Query:
     is_taught: bool = False
     notations: tuple[str, ...] = ()
     vouched: tuple[int, ...] = ()
+    is_prefix: bool = False  # Whether its last word may go on.
 
     @classmethod
     def of(cls, term: Term, language: Language, lexicon: Lexicon) -> "Query":

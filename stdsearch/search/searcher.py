@@ -14,9 +14,11 @@ from stdsearch.phonetics import check_pronunciation, language_for
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import Query
+from stdsearch.query.tree import Written
 from stdsearch.search.collecting import Collector, Page, Stream
 from stdsearch.search.describing import describe, speaker_of
 from stdsearch.search.hits import Hit, Hits
+from stdsearch.search.literal import LiteralDetector
 from stdsearch.search.marked import widened
 from stdsearch.search.methods import Scoring, detector_for
 from stdsearch.search.options import Options
@@ -76,23 +78,25 @@ class Searcher:
         def attempt(group: Sequence[Term]) -> list[_Collector]:
             collectors = [kind(request.options) for _ in group]
             with self.store.snapshot() as snapshot:
-                self._search(snapshot, group, request, collectors)
+                self.collect(snapshot, group, request, collectors)
             return collectors
 
         for first in range(0, len(terms), _TERMS_AT_ONCE):
             yield from retrying(partial(attempt, terms[first : first + _TERMS_AT_ONCE]), READ_PATIENCE)
 
-    def _search(
+    def collect(
         self, snapshot: Snapshot, terms: Sequence[Term], request: Request, collectors: Sequence[Collector]
     ) -> None:
-        lexicon, filters = snapshot.settings.lexicon, request.filters
+        lexicon, marks, filters = snapshot.settings.lexicon, snapshot.settings.marks, request.filters
         lexicon = lexicon.overlaid(request.lexicon) if request.lexicon else lexicon
         by_language = zip(*(queries_for(term, snapshot.sizes, lexicon) for term in terms), strict=True)
         for (code, size), typed in zip(snapshot.sizes.items(), by_language, strict=True):
-            queries = [widened(query, snapshot.settings.marks.of(query.text), lexicon) for query in typed]
+            queries = [widened(query, marks.of(query.text), lexicon) for query in typed]
             detector = detector_for(request.options, self.model_for(snapshot.settings, code), size)
             cursors = zip(queries, snapshot.candidates(queries, first_count(size)), strict=True)
-            inquiries = [Inquiry(snapshot, query, detector, cursor) for query, cursor in cursors]
+            inquiries = [
+                Inquiry(snapshot, query, detector, cursor, marks.of(query.text)) for query, cursor in cursors
+            ]
             for inquiry, collector in zip(inquiries, collectors, strict=True):
                 for verdicts in inquiry.marked_hits(filters):
                     _collect(snapshot, verdicts, request, collector)
@@ -104,6 +108,23 @@ class Searcher:
             for inquiry, collector in zip(inquiries, collectors, strict=True):
                 for verdicts in inquiry.verdicts(filters, until=collector.needs_none_from):
                     _collect(snapshot, verdicts, request, collector)
+
+
+def collect_written(snapshot: Snapshot, written: Written, filters: Filters, collector: Collector) -> None:
+    request, detector = Request(filters, Options(limit=None)), LiteralDetector()
+    for code, size in snapshot.sizes.items():
+        query = Query.of(Term(written.text), language_for(code), snapshot.settings.lexicon)
+        query = replace(query, notations=(), is_prefix=written.is_prefix)
+        if written.is_prefix:
+            found = (detector.detect(query, batch) for batch in snapshot.segments(code, filters, query))
+            parts: Iterator[Verdicts] = (Verdicts(places, *detector.judge(places)) for places in found)
+        else:  # Its sound leads to where a long phrase runs over the end of a segment.
+            (cursor,) = snapshot.candidates([query], first_count(size))
+            parts = Inquiry(snapshot, query, detector, cursor, ()).verdicts(
+                filters, until=collector.needs_none_from
+            )
+        for verdicts in parts:
+            _collect(snapshot, verdicts, request, collector)
 
 
 def _collect(snapshot: Snapshot, verdicts: Verdicts, request: Request, collector: Collector) -> None:

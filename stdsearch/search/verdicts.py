@@ -6,7 +6,7 @@ only spare the work on recordings that they would remove.
 
 import heapq
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import groupby
@@ -21,6 +21,7 @@ from stdsearch.query.spoken import Query
 from stdsearch.rerank.rulings import count_holding
 from stdsearch.search.detector import Detector
 from stdsearch.search.marked import MarkedHits, MarkedWordings, with_vouched_sounds
+from stdsearch.stores.marks import Mark
 from stdsearch.stores.protocol import Candidates, Snapshot
 from stdsearch.support.arrays import Flags, Floats
 from stdsearch.support.spool import Spool
@@ -54,11 +55,17 @@ def first_count(segments: int) -> int:
 class Inquiry:
     """One term in one language's segments."""
 
-    def __init__(self, snapshot: Snapshot, query: Query, detector: Detector, candidates: Candidates) -> None:
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        query: Query,
+        detector: Detector,
+        candidates: Candidates,
+        marks: Sequence[Mark],
+    ) -> None:
         self._snapshot, self._query, self._detector, self._candidates = snapshot, query, detector, candidates
         self._first = detector.detect(query, candidates.first)
         self._judge = detector.judge_among(self._first)
-        marks = snapshot.settings.marks.of(query.text)
         on_hits = [mark for mark in marks if mark.id]
         self._wordings = MarkedWordings(marks)
         self._hits = MarkedHits(snapshot, query, on_hits) if on_hits else None

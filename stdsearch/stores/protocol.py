@@ -161,6 +161,9 @@ class Snapshot(Protocol):
         A batch never splits a recording, and its recordings' ids come after those of the one before.
         """
 
+    def entries(self, filters: Filters) -> Iterator[Entry]:
+        """The recordings that pass, in order of id."""
+
     def metadata(self, recordings: Collection[str], filters: Filters) -> dict[str, Metadata]:
         """The fields of those of the recordings that pass."""
 

@@ -43,6 +43,9 @@ def filtered(filters: Filters, **terms: str) -> Json:
 
 def written(query: Query) -> Json:
     field = f"{query.language.code}_written"
+    if query.is_prefix:
+        *whole, last = spelling_key(query.text).split()
+        return {"bool": {"filter": [*({"term": {field: it}} for it in whole), {"prefix": {field: last}}]}}
     return {"bool": {"should": [{"match_phrase": {field: spelling_key(text)}} for text in query.spellings]}}
 
 

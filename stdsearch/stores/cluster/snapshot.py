@@ -12,7 +12,7 @@ from stdsearch.stores.cluster import queries as bodies
 from stdsearch.stores.cluster import settings
 from stdsearch.stores.cluster.client import Json, PointInTime
 from stdsearch.stores.cluster.documents import key_of, payload_of, sizes_in
-from stdsearch.stores.protocol import REVISION_LENGTH, Candidates
+from stdsearch.stores.protocol import REVISION_LENGTH, Candidates, Entry
 from stdsearch.transcript import Metadata
 
 # Pages grow, since a search for a common word may be over after the first.
@@ -61,6 +61,11 @@ class ClusterSnapshot:
                 yield _decode(waiting)
                 waiting, size = [], min(2 * size, _LARGEST_PAGE)
         yield _decode(waiting)
+
+    def entries(self, filters: Filters) -> Iterator[Entry]:
+        query = bodies.filtered(filters, kind="recording")
+        body = {"query": query, "_source": ["entry"], "sort": ["recording"], "size": _FIRST_PAGE}
+        return (Entry.from_json(hit["_source"]["entry"]) for hit in self._hits(body, None))
 
     def metadata(self, recordings: Collection[str], filters: Filters) -> dict[str, Metadata]:
         query = bodies.filtered(replace(filters, speakers=None), kind="recording")

@@ -41,7 +41,8 @@ class EmbeddedSnapshot:
     def segments(
         self, language: str, filters: Filters, written: Query | None = None
     ) -> Iterator[SegmentBatch]:
-        wanted = None if written is None else written_slots(self._connection, written)
+        # The text index holds hashes, so it knows nothing of how a word begins.
+        wanted = None if written is None or written.is_prefix else written_slots(self._connection, written)
         if wanted is not None and not filters and len(wanted) <= _QUICKER_THAN_A_WALK:
             yield rows.read_segments(self._connection, wanted)
             return
@@ -52,6 +53,11 @@ class EmbeddedSnapshot:
                 yield rows.read_segments(self._connection, chosen)
                 chosen, size = chosen[:0], min(2 * size, _LARGEST_BATCH)
         yield rows.read_segments(self._connection, chosen)
+
+    def entries(self, filters: Filters) -> Iterator[Entry]:
+        where, parameters = rows.condition(self._connection, filters)
+        select = f"SELECT entry FROM recordings WHERE {where} ORDER BY id"
+        return (Entry.from_json(text or "") for (text,) in self._connection.execute(select, parameters))
 
     def metadata(self, recordings: Collection[str], filters: Filters) -> dict[str, Metadata]:
         named = replace(filters, speakers=None) & Filters(recordings=tuple(recordings))
