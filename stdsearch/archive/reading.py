@@ -1,14 +1,13 @@
 """The methods that list and read recordings."""
 
-from collections.abc import Collection, Iterator, Mapping
-from typing import Any
+from collections.abc import Collection, Iterator
 
 from stdsearch.archive.opened import Opened, Progress
 from stdsearch.errors import UsageError
 from stdsearch.indexing.batches import pages
 from stdsearch.indexing.report import Report
 from stdsearch.phonetics import language_for
-from stdsearch.query.filters import Day, Filters, OneOrMore
+from stdsearch.query.filters import Day, Filters, OneOrMore, Where
 from stdsearch.search.options import DEFAULT_LIMIT
 from stdsearch.selection.doubts import Doubt, DoubtfulWord, Tally, doubts_in
 from stdsearch.stores.protocol import Entry, Stored
@@ -25,7 +24,7 @@ class Reading(Opened):
         speaker: OneOrMore = None,
         since: Day = None,
         until: Day = None,
-        where: Mapping[str, Any] | None = None,
+        where: Where = None,
         filters: Filters | None = None,
         after: str = "",
     ) -> Iterator[Entry]:

@@ -1,8 +1,7 @@
 """The methods that search."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 from stdsearch.archive.reading import Reading
 from stdsearch.arguments import (
@@ -13,8 +12,9 @@ from stdsearch.arguments import (
 )
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.phonetics import language_for
-from stdsearch.query.filters import Day, Filters, OneOrMore
+from stdsearch.query.filters import Day, Filters, OneOrMore, Where
 from stdsearch.query.spoken import Query
+from stdsearch.query.tokens import hints_for
 from stdsearch.search.hits import Hit, Hits
 from stdsearch.search.options import DEFAULT_LIMIT, Method, Options
 from stdsearch.search.verdicts import first_count
@@ -41,7 +41,7 @@ class Searching(Reading):
         speaker: OneOrMore = None,
         since: Day = None,
         until: Day = None,
-        where: Mapping[str, Any] | None = None,
+        where: Where = None,
         filters: Filters | None = None,
         min_score: float | None = None,
         total: bool = False,
@@ -60,7 +60,9 @@ class Searching(Reading):
             filters=Filters.of(recording, speaker, since, until, where) & (filters or Filters()),
             options=Options(*how, min_score, total, after),
         )
-        return next(found)
+        hits = next(found)
+        hits.warnings += hints_for(term.text, "`query`")
+        return hits
 
     def search_many(
         self,

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any
 
 from stdsearch.archive.opened import Opened, Progress
 from stdsearch.arguments import (
@@ -25,7 +24,7 @@ from stdsearch.indexing.local import LocalCores
 from stdsearch.indexing.report import Failure, Report
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.query.filters import Day, Filters, OneOrMore
+from stdsearch.query.filters import Day, Filters, OneOrMore, Where
 from stdsearch.support.retrying import patiently
 from stdsearch.transcript import Kind, Metadata
 
@@ -170,7 +169,7 @@ class Writing(Opened):
         speaker: OneOrMore = None,
         since: Day = None,
         until: Day = None,
-        where: Mapping[str, Any] | None = None,
+        where: Where = None,
         erase: bool = False,
     ) -> int:
         """Remove the recordings that meet every condition given, and say how many there were.

@@ -21,6 +21,7 @@ from stdsearch.cli.manage import delete, status
 from stdsearch.cli.mark import mark
 from stdsearch.cli.model import model
 from stdsearch.cli.pronunciation import pronunciation
+from stdsearch.cli.query import query
 from stdsearch.cli.search import search
 from stdsearch.cli.serve import serve
 from stdsearch.cli.sounds import sounds
@@ -82,6 +83,7 @@ for command in (
     index,
     inspect,
     search,
+    query,
     mark,
     pronunciation,
     watch,

@@ -101,7 +101,7 @@ def filter_options(command: Command) -> Command:
         multiple=True,
         type=TEXT,
         metavar="KEY=VALUE",
-        help="Only recordings with this metadata. May be repeated.",
+        help="Only recordings with this metadata; also !=, <, <=, > and >=. May be repeated.",
     )
     @wraps(command)
     def wrapper(
@@ -112,18 +112,12 @@ def filter_options(command: Command) -> Command:
         where: tuple[str, ...],
         **options: Any,
     ) -> None:
-        fields: dict[str, list[str]] = {}
-        for condition in where:
-            key, equals, value = condition.partition("=")
-            if not equals:
-                raise click.BadParameter(f'"{condition}" is not KEY=VALUE.', param_hint="--where")
-            fields.setdefault(key.strip(), []).append(value.strip())
         filters = {
             "recording": recording or None,
             "speaker": speaker or None,
             "since": since,
             "until": until,
-            "where": fields,
+            "where": where,
         }
         command(filters=filters, **options)
 

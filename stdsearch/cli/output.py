@@ -112,7 +112,7 @@ def write_table(names: Sequence[str], rows: Iterable[Iterable[object]], out: Tex
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, header_style="dim")
     for name in names:
-        table.add_column(name.title(), overflow="fold")
+        table.add_column(name[:1].upper() + name[1:], overflow="fold")
     for row in rows:
         table.add_row(*(Text("" if cell is None else printable(str(cell))) for cell in row))
     console_on(out).print(table)

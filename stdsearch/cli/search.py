@@ -99,6 +99,7 @@ def search(
     from stdsearch.formats.nist import Keyword
     from stdsearch.formats.terms import read_keywords
     from stdsearch.query.filters import Filters
+    from stdsearch.query.tokens import hints_for
     from stdsearch.support.compiled import do_without_blas
 
     keywords = [Keyword.of(Term.parse(text)) for text in typed]
@@ -111,6 +112,8 @@ def search(
         raise click.UsageError("A cursor belongs to one term. Give only that one with --after.")
     if wordings and (chosen.total or chosen.after is not None or output == "kwslist"):
         raise click.UsageError("--wordings goes with none of --count, --after and --format kwslist.")
+    for hint in (hint for text in typed for hint in hints_for(text, "`stdsearch query`")):
+        click.echo(printable(hint), err=True)
     pronunciations = read_lexicon(lexicon) if lexicon else None
     do_without_blas()
     # On one terminal, the hits themselves show the progress.

@@ -10,7 +10,8 @@ from pathlib import Path
 import click
 
 from stdsearch.cli.options import FILE, TEXT, StoreChoice, store_options
-from stdsearch.cli.terminal import clock, console_on, counted, printable
+from stdsearch.cli.output import write_table
+from stdsearch.cli.terminal import clock, counted, printable
 
 _name = click.argument("name", type=TEXT)
 _table_or_lines = click.option(
@@ -27,6 +28,9 @@ def watch() -> None:
 @_name
 @click.argument("typed", nargs=-1, type=TEXT, metavar="[TERM]...")
 @click.option("--terms", "terms_file", type=FILE, metavar="FILE", help="Terms, as for `stdsearch search`.")
+@click.option(
+    "--query", "queries", multiple=True, type=TEXT, help="As for `stdsearch query`. May be repeated."
+)
 @click.option(
     "--threshold",
     "limits",
@@ -49,6 +53,7 @@ def save(
     name: str,
     typed: tuple[str, ...],
     terms_file: Path | None,
+    queries: tuple[str, ...],
     limits: tuple[str, ...],
     player: str | None,
 ) -> None:
@@ -57,12 +62,20 @@ def save(
     Give a pronunciation after a bar: 'Siobhan|shuh-VAWN'.
     """
     from stdsearch.formats.terms import read_terms
+    from stdsearch.query.tokens import hints_for
+    from stdsearch.stores.watches import WatchedTerm
     from stdsearch.transcript import Term
     from stdsearch.watching.watchlists import DEFAULT_PLAYER
 
-    terms = [*map(Term.parse, typed), *(read_terms(terms_file) if terms_file else [])]
+    terms: list[Term | WatchedTerm] = [
+        *map(Term.parse, typed),
+        *(read_terms(terms_file) if terms_file else []),
+    ]
+    terms += [WatchedTerm(query, is_query=True) for query in queries]
+    for hint in (hint for text in typed for hint in hints_for(text, "--query")):
+        click.echo(printable(hint), err=True)
     if not terms:
-        raise click.UsageError("Give a TERM, or --terms FILE with at least one.")
+        raise click.UsageError("Give a TERM, a --query, or --terms FILE with at least one.")
     thresholds = {}
     for limit in limits:
         term, _, score = limit.rpartition("=")
@@ -188,13 +201,4 @@ def import_to(store: StoreChoice, url: str) -> None:
 
 
 def _table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    from rich import box
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, header_style="dim")
-    for column in columns:
-        table.add_column(column, overflow="fold")
-    for row in rows:
-        table.add_row(*(Text("" if cell is None else printable(str(cell))) for cell in row))
-    console_on().print(table)
+    write_table(columns, rows, sys.stdout)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -10,12 +11,16 @@ from typing import Any, TypeAlias
 
 from stdsearch.errors import UsageError
 from stdsearch.formats import parse_date
+from stdsearch.query.ranges import Range
 from stdsearch.transcript import Metadata
 
 OneOrMore: TypeAlias = str | Iterable[str] | None
 Day: TypeAlias = str | date | None
+Where: TypeAlias = Mapping[str, Any] | OneOrMore
+"""Fields with their values, or conditions as they are typed: "queue=sales", "minutes>=5", "queue!=test"."""
 
 _LONGEST_LABEL = 200
+_CONDITION = re.compile(r"([^=]+?)(<=|>=|!=|<|>|=)(.*)", re.DOTALL)
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +28,7 @@ class Filters:
     """All of the conditions must hold, and any value within one. None sets no condition.
 
     `since` and `until` are milliseconds from 1970, both included. `labels` has a group of
-    `field_label`s for each metadata field.
+    `field_label`s for each metadata field, and each of the `ranges` must admit some value of its field.
 
     `excluded` drops the recordings that pass any one of its filters, which name no speakers.
     `excluded_speakers` drops those speakers' hits and no recording, since others talk there too.
@@ -36,6 +41,7 @@ class Filters:
     labels: tuple[tuple[str, ...], ...] = ()
     excluded: tuple["Filters", ...] = ()
     excluded_speakers: tuple[str, ...] = ()
+    ranges: tuple[Range, ...] = ()
 
     def __post_init__(self) -> None:
         if any(part.names_speakers for part in self.excluded):
@@ -48,15 +54,16 @@ class Filters:
         speaker: OneOrMore = None,
         since: Day = None,
         until: Day = None,
-        where: Mapping[str, Any] | None = None,
+        where: Where = None,
     ) -> "Filters":
         """From what users write. `until="2024-03"` includes all of March."""
-        return cls(
+        fields, others = (where, cls()) if isinstance(where, Mapping) else _conditions(_names(where) or ())
+        return others & cls(
             recordings=_names(recording),
             speakers=_names(speaker),
             since=milliseconds(since),
             until=milliseconds(until, end_of_period=True),
-            labels=tuple(tuple(metadata_labels({key: value})) for key, value in (where or {}).items()),
+            labels=tuple(tuple(metadata_labels({key: value})) for key, value in fields.items()),
         )
 
     def __bool__(self) -> bool:
@@ -72,6 +79,7 @@ class Filters:
             labels=self.labels + other.labels,
             excluded=self.excluded + other.excluded,
             excluded_speakers=self.excluded_speakers + other.excluded_speakers,
+            ranges=self.ranges + other.ranges,
         )
 
     def __invert__(self) -> "Filters":
@@ -88,6 +96,27 @@ class Filters:
 
     def admits_speaker(self, speaker: str | None) -> bool:
         return (self.speakers is None or speaker in self.speakers) and speaker not in self.excluded_speakers
+
+
+def _conditions(typed: Iterable[str]) -> tuple[dict[str, list[str]], Filters]:
+    """The values that each field may have, and all other conditions."""
+    fields: dict[str, list[str]] = {}
+    others = Filters()
+    for condition in typed:
+        if not (found := _CONDITION.fullmatch(condition)):
+            raise UsageError(f'where: "{condition}" is not KEY=VALUE. For = may stand !=, <, <=, > or >=.')
+        key, comparison, value = map(str.strip, found.groups())
+        if comparison == "=":
+            fields.setdefault(key, []).append(value)
+        elif comparison == "!=":
+            others &= ~Filters.of(where={key: value})
+        elif key.casefold() == "date":  # The stores keep this one in order.
+            edge = milliseconds(value, end_of_period=comparison in ("<=", ">")) or 0
+            edge += {"<": -1, ">": 1}.get(comparison, 0)
+            others &= Filters(since=edge) if ">" in comparison else Filters(until=edge)
+        else:
+            others &= Filters(ranges=(Range(key, comparison, value),))
+    return fields, others
 
 
 def milliseconds(day: Day, *, end_of_period: bool = False) -> int | None:

@@ -116,6 +116,10 @@ class _Parser:
             if is_exact or is_prefix:
                 return Written(text, is_prefix)
             term = Term.parse(text.replace("｜", "|"))
+            if not term.text:
+                raise UsageError(
+                    "a term is missing before the bar. Write TERM|PRONUNCIATION, or OR for either."
+                )
             return Said(term.text, term.pronunciation)
 
     def _amount(self, token: Token) -> tuple[float, bool]:

@@ -86,3 +86,10 @@ def _quoted(query: str, narrow: str, opening: int) -> tuple[str, int]:
     if not found:
         raise QuerySyntaxError(query, opening, f"this quotation never ends. Close it with {closers[0]}.")
     return re.sub(r"\\(.)", r"\1", query[opening + 1 : found.end() - 1]), found.end()
+
+
+def hints_for(term: str, way: str) -> tuple[str, ...]:
+    """For a term that is searched literally. `way` names what takes a query."""
+    if not looks_like_query(term):
+        return ()
+    return (f'"{term[:_SHOWN]}" was searched as one term. If it is meant as a query, use {way}.',)

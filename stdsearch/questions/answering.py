@@ -44,14 +44,19 @@ _Gatherer = TypeVar("_Gatherer", bound=Gatherer)
 
 
 def answer(
-    searcher: Searcher, query: Expression, request: Request, gatherer: Callable[[], _Gatherer]
+    searcher: Searcher,
+    query: Expression,
+    request: Request,
+    gatherer: Callable[[], _Gatherer],
+    *,
+    warns: bool = True,
 ) -> tuple[_Gatherer, tuple[str, ...]]:
-    """What was gathered, and warnings."""
+    """What was gathered, and warnings. It `warns` of conditions that no recording meets."""
     nodes = query.nodes()
     leaves = [it for it in nodes if isinstance(it, Said | Written)]
     speakers = tuple(dict.fromkeys(it.scope.speaker for it in leaves if it.scope.speaker))
-    warnings = unmet_in(searcher.store, request.filters)
-    warnings += unmet_in(searcher.store, Filters(speakers=speakers)) if speakers else ()
+    conditions = (request.filters, Filters(speakers=speakers or None)) if warns else ()
+    warnings = [warning for it in conditions for warning in unmet_in(searcher.store, it)]
     terms = [*dict.fromkeys(map(unscoped, leaves))]
     counts_words = any(isinstance(it, Near) and it.unit == "words" for it in nodes)
 

@@ -136,9 +136,9 @@ def _spans(
     left: Sequence[Span], right: Sequence[Span], close: Flags, node: Near, in_pairs: bool
 ) -> Iterable[Span]:
     if node.is_negated:
-        return compress(left, ~close.any(axis=1))
+        return compress(left, np.ravel(~close.any(axis=1)))
     if not in_pairs:
-        return [*compress(left, close.any(axis=1)), *compress(right, close.any(axis=0))]
+        return [*compress(left, np.ravel(close.any(axis=1))), *compress(right, np.ravel(close.any(axis=0)))]
     if np.count_nonzero(close) > MOST_PAIRS:
         raise _too_many()
     return (left[one] | right[other] for one, other in np.argwhere(close).tolist())

@@ -35,6 +35,9 @@ class Group:
     total: int = 0
 
 
+GROUP_FIELDS = ("key", "recordings", "hits", "total")
+
+
 @dataclass(slots=True)
 class Counts:
     """As in a `Group`, for all that passes the filters; and the `groups` of each key that was asked for."""

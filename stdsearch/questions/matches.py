@@ -4,7 +4,6 @@ import pickle
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 from stdsearch.search.hits import Hit
@@ -28,6 +27,10 @@ class Match:
     def to_json(self) -> dict[str, Any]:
         hits = [hit.to_json() for hit in self.hits]
         return {"recording": self.recording, "metadata": dict(self.metadata), "hits": hits}
+
+    def rows(self) -> list[dict[str, Any]]:
+        """For a table: one for each hit, or one for the recording if it has none."""
+        return [hit.to_json() for hit in self.hits] or [self.to_json()]
 
 
 class Matches(list[Match]):
@@ -57,20 +60,19 @@ class Matches(list[Match]):
 
 
 class MatchStream:
-    """Every match in bounded memory, to be read once. `fields` names all their metadata, for a header."""
+    """Every match in bounded memory, to be read once."""
 
     sees_all = False
 
     def __init__(self) -> None:
         self._spool = Spool()
-        self.fields: dict[str, None] = {}
+        self.total = self.total_hits = 0
         self.warnings: tuple[str, ...] = ()
 
     def add(self, entry: Entry, hits: Sequence[Hit] | None) -> None:
         if hits is not None:
-            match = Match.of(entry, hits)
-            self.fields |= dict.fromkeys(chain(match.metadata, *(hit.metadata for hit in hits)))
-            self._spool.add([(entry.id.encode(), pickle.dumps(match))])
+            self.total, self.total_hits = self.total + 1, self.total_hits + len(hits)
+            self._spool.add([(entry.id.encode(), pickle.dumps(Match.of(entry, hits)))])
 
     def __iter__(self) -> Iterator[Match]:
         with closing(self._spool):

@@ -60,6 +60,7 @@ class Page:
             truncated=any(hit.match for _, hit in cut),
             total=self._total,
             next=order.to_cursor(shown[-1][0]) if cut else None,
+            cursors=(order.to_cursor(rank) for rank, _ in shown),
         )
 
     def _last(self) -> bytes | None:

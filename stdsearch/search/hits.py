@@ -72,6 +72,7 @@ class Hits(list[Hit]):
 
     `total` counts the hits on all pages; it may be None unless it was asked for. `next` is the cursor
     for the following page, if there is one. `warnings` names the conditions that no recording meets.
+    `cursors` has, for each hit, the one that goes on after it.
     """
 
     def __init__(
@@ -82,7 +83,8 @@ class Hits(list[Hit]):
         total: int | None = None,
         next: str | None = None,
         warnings: tuple[str, ...] = (),
+        cursors: Iterable[str] = (),
     ) -> None:
         super().__init__(hits)
         self.truncated, self.total, self.next = truncated, total, next
-        self.warnings = warnings
+        self.warnings, self.cursors = warnings, [*cursors]

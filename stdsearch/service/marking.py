@@ -1,6 +1,5 @@
 """The routes for wordings, marks and kept pronunciations."""
 
-import io
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
@@ -12,9 +11,10 @@ from stdsearch.errors import UsageError
 from stdsearch.query.spoken import MAX_TERM_LENGTH
 from stdsearch.search.options import Method, Options
 from stdsearch.search.wordings import POSSIBLE_WORDINGS
+from stdsearch.service.downloads import download
 from stdsearch.service.lanes import Lanes
 from stdsearch.service.parameters import Filtered, WarningRoute
-from stdsearch.service.searching import Correction, csv_download
+from stdsearch.service.searching import Correction
 from stdsearch.service.settings import MAX_HITS
 from stdsearch.transcript import Term
 
@@ -60,8 +60,7 @@ def router(archive: Archive, lanes: Lanes) -> APIRouter:
     def list_marks(term: _Optional = None, format: Literal["json", "csv"] = "json") -> Response:
         """All marks, or one term's, the oldest first."""
         if format == "csv":
-            archive.marks.export(table := io.StringIO(), term)
-            return csv_download(table.getvalue(), "marks.csv")
+            return download(lambda out: archive.marks.export(out, term), "marks")
         found = archive.marks if term is None else archive.marks.of(term)
         return JSONResponse({"marks": [it.to_json() for it in found]})
 

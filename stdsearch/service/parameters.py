@@ -10,7 +10,7 @@ from fastapi.routing import APIRoute
 
 from stdsearch.errors import UsageError
 from stdsearch.query.filters import Filters
-from stdsearch.service.settings import MAX_FILTER_VALUES
+from stdsearch.service.settings import MAX_FILTER_VALUES, MAX_HITS
 
 _Several = Annotated[tuple[str, ...], Query(max_length=MAX_FILTER_VALUES)]
 _MOST_WARNINGS = 10
@@ -20,16 +20,17 @@ _LONGEST_HEADER = 300
 async def _filters(
     speaker: _Several = (), recording: _Several = (), since: str = "", until: str = "", where: _Several = ()
 ) -> Filters:
-    fields: dict[str, list[str]] = {}
-    for condition in _given(where) or ():
-        key, equals, value = condition.partition("=")
-        if not equals:
-            raise UsageError(f'where: "{condition}" is not KEY=VALUE.')
-        fields.setdefault(key.strip(), []).append(value.strip())
-    return Filters.of(_given(recording), _given(speaker), since or None, until or None, fields)
+    return Filters.of(_given(recording), _given(speaker), since or None, until or None, _given(where))
 
 
 Filtered = Annotated[Filters, Depends(_filters)]
+Limit = Annotated[int, Query(ge=0, le=MAX_HITS, description="0 for all, in a download.")]
+
+
+def wants_all(limit: int, kind: str) -> bool:
+    if not limit and kind == "json":
+        raise UsageError("limit: 0 is for downloads. Add format=csv, or page with `after`.")
+    return not limit
 
 
 class WarningRoute(APIRoute):

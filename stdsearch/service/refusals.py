@@ -9,6 +9,7 @@ from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
 from stdsearch.errors import StdsearchError, StoreError, UnavailableError, UsageError
+from stdsearch.query.tokens import QuerySyntaxError
 
 _NATIVE = {"", "api", "media", "static", "docs", "openapi.json", "health", "metrics", "favicon.ico"}
 TRY_AGAIN = {"Retry-After": "5"}
@@ -56,6 +57,8 @@ async def _answer(request: Request, error: Exception) -> JSONResponse:
             if isinstance(error, UnavailableError):
                 return refusal(path, 503, "The store is down or busy. Try again.", TRY_AGAIN)
             return refusal(path, 500, "The store cannot be used. The service's log says why.")
+        case QuerySyntaxError() if is_native(path):
+            return JSONResponse({"error": str(error), "position": error.position, "cause": error.cause}, 400)
         case StdsearchError():
             return refusal(path, 400 if isinstance(error, UsageError) else 422, str(error))
     return refusal(path, 500, "The service failed. Its log says why.")

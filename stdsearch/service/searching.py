@@ -1,6 +1,6 @@
 """The routes that search, and that correct a pronunciation."""
 
-import io
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
@@ -9,13 +9,13 @@ from pydantic import BaseModel, Field
 
 from stdsearch.archive import Archive
 from stdsearch.query.spoken import MAX_TERM_LENGTH
-from stdsearch.search.export import write_csv
-from stdsearch.search.hits import Hits
-from stdsearch.search.options import DEFAULT_LIMIT, Method
+from stdsearch.search.export import write_csv, write_sheet
+from stdsearch.search.hits import Hit, Hits
+from stdsearch.search.options import DEFAULT_LIMIT, Method, Options
+from stdsearch.service.downloads import download
 from stdsearch.service.lanes import Lanes
 from stdsearch.service.media import MediaFolders
-from stdsearch.service.parameters import Filtered, WarningRoute, add_warning_headers
-from stdsearch.service.settings import MAX_HITS
+from stdsearch.service.parameters import Filtered, Limit, WarningRoute, add_warning_headers, wants_all
 from stdsearch.transcript import Term
 
 _Text = Annotated[str, Field(max_length=MAX_TERM_LENGTH, pattern=r"\S")]
@@ -35,7 +35,7 @@ def router(archive: Archive, media: MediaFolders, lanes: Lanes) -> APIRouter:
         q: Annotated[str, Query(max_length=MAX_TERM_LENGTH, description="TERM or TERM|PRONUNCIATION")],
         filters: Filtered,
         pronunciation: Annotated[str, Query(max_length=MAX_TERM_LENGTH)] = "",
-        limit: Annotated[int, Query(ge=1, le=MAX_HITS)] = DEFAULT_LIMIT,
+        limit: Limit = DEFAULT_LIMIT,
         all: bool = False,
         method: Method = Method.RERANKED,
         min_score: Annotated[float | None, Query(ge=0, le=1)] = None,
@@ -46,6 +46,12 @@ def router(archive: Archive, media: MediaFolders, lanes: Lanes) -> APIRouter:
         """Where a term was said, best first. Each `where` is KEY=VALUE."""
         typed = Term.parse(q)
         term = Term(typed.text, pronunciation.strip() or typed.pronunciation)
+        if wants_all(limit, format):
+            options = Options(method, None, all, min_score=min_score, after=after or None)
+            rows = (hit.to_json() for hit in archive.stream(term, filters=filters, options=options))
+            response = download(partial(write_sheet, rows), f"hits {term.text}")
+            add_warning_headers(response, archive.warnings(filters))
+            return response
         hits = archive.search(
             term,
             limit=limit,
@@ -60,15 +66,10 @@ def router(archive: Archive, media: MediaFolders, lanes: Lanes) -> APIRouter:
             return _download(hits)
         fields = {hit.recording: hit.metadata for hit in hits}
         links = {name: media.link(name, metadata) for name, metadata in fields.items()}
-        shown = [
-            hit.to_json()
-            | {"before": hit.before, "after": hit.after, "recognized": dict(hit.recognized)}
-            | links[hit.recording]
-            for hit in hits
-        ]
+        listed = [shown(hit) | links[hit.recording] for hit in hits]
         paging = {"truncated": hits.truncated, "total": hits.total, "next": hits.next}
         said = {"pronunciations": _pronunciations(archive, term), "warnings": hits.warnings}
-        return JSONResponse({"hits": shown, **paging, **said})
+        return JSONResponse({"hits": listed, **paging, **said})
 
     @routes.put("/lexicon")
     @lanes.writes
@@ -85,15 +86,12 @@ def _pronunciations(archive: Archive, term: Term) -> list[dict[str, Any]]:
 
 
 def _download(hits: Hits) -> Response:
-    table = io.StringIO()
-    write_csv(hits, table)
-    response = csv_download(table.getvalue(), "hits.csv")
+    response = download(partial(write_csv, hits), "hits")
     response.headers["X-Truncated"] = str(hits.truncated).lower()
     add_warning_headers(response, hits.warnings)
     return response
 
 
-def csv_download(table: str, name: str) -> Response:
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    # Without the byte order mark, Excel reads the file in the machine's legacy encoding.
-    return Response(table.encode("utf-8-sig"), headers=headers, media_type="text/csv")
+def shown(hit: Hit) -> dict[str, Any]:
+    """With what a player needs, its media aside."""
+    return hit.to_json() | {"before": hit.before, "after": hit.after, "recognized": dict(hit.recognized)}

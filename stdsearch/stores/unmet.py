@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from stdsearch.query.filters import Filters
+from stdsearch.query.ranges import INCOMPARABLE
 from stdsearch.stores.protocol import Readable
 
 log = logging.getLogger(__name__)
@@ -35,6 +36,11 @@ def _unmet(filters: Filters, is_met: Callable[[Filters], bool]) -> Iterator[str]
         if not is_met(Filters(labels=(labels,))):
             shown = tuple(label if "=" in label else "(a long value)" for label in labels)
             yield f"No recording has the field and value {_listed(shown)}."
+    for span in filters.ranges:
+        if is_met(Filters(ranges=(replace(span, comparison=INCOMPARABLE),))):
+            yield f'Some values of "{span.key}" cannot be compared with {span.bound}, and do not pass.'
+        elif not is_met(Filters(ranges=(span,))):
+            yield f"No recording has {span}."
     has_period = filters != replace(filters, since=None, until=None)
     if has_period and not (is_met(Filters(since=0)) or is_met(Filters(until=0))):
         yield "No recording has a date, so none lies in any period."

@@ -10,11 +10,12 @@ from stdsearch.transcript import Metadata, Term
 
 @dataclass(frozen=True, slots=True)
 class WatchedTerm:
-    """`threshold` is the least score that counts, in place of the list's."""
+    """`threshold` is the least score that counts, in place of the list's. The text may be a whole query."""
 
     text: str
     pronunciation: str | None = None
     threshold: float | None = None
+    is_query: bool = False
 
     @property
     def term(self) -> Term:

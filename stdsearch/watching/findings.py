@@ -4,12 +4,16 @@ import hashlib
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import chain
 from urllib.parse import quote, urlencode
 
 from stdsearch.models import model_in
 from stdsearch.query.filters import Filters
+from stdsearch.query.parsing import parse_query
+from stdsearch.questions.answering import answer
+from stdsearch.questions.matches import MatchStream
 from stdsearch.search.hits import Hit
 from stdsearch.search.options import Options
 from stdsearch.search.searcher import Request, Searcher
@@ -24,11 +28,24 @@ _LATEST = datetime(9999, 12, 31, tzinfo=UTC) - _EPOCH
 def watched_hits(store: Readable, watchlist: Watchlist, filters: Filters) -> Iterator[Hit]:
     """What a search with the store's model finds, from each term's threshold."""
     terms: defaultdict[float | None, list[Term]] = defaultdict(list)
+    searcher = Searcher(store, model_in)
     for term in watchlist.terms:
-        terms[watchlist.threshold_of(term)].append(term.term)
+        if term.is_query:
+            request = Request(filters, Options(min_score=watchlist.threshold_of(term)))
+            yield from _query_hits(searcher, term.text, request)
+        else:
+            terms[watchlist.threshold_of(term)].append(term.term)
     for threshold, group in terms.items():
         request = Request(filters, Options(limit=None, min_score=threshold))
-        yield from chain.from_iterable(Searcher(store, model_in).pages(group, request))
+        yield from chain.from_iterable(searcher.pages(group, request))
+
+
+def _query_hits(searcher: Searcher, query: str, request: Request) -> Iterator[Hit]:
+    """Under the query's name. A recording that matches by what it lacks has one, without words or a time."""
+    matches, _ = answer(searcher, parse_query(query), request, MatchStream, warns=False)
+    for match in matches:
+        whole = Hit(query, match.recording, None, None, 1.0, True, "", metadata=match.metadata)
+        yield from [replace(hit, term=query) for hit in match.hits] or [whole]
 
 
 def findings(watchlist: Watchlist, entry: Entry, hits: Iterable[Hit]) -> Iterator[Finding]:

@@ -13,7 +13,9 @@ from stdsearch.formats.terms import read_terms
 from stdsearch.phonetics import check_pronunciation
 from stdsearch.phonetics.spelling import spelling_key
 from stdsearch.query.filters import Filters
+from stdsearch.query.parsing import parse_query
 from stdsearch.query.spoken import MAX_TERM_LENGTH
+from stdsearch.query.tree import Expression, Said
 from stdsearch.search.hits import Hit
 from stdsearch.stores.protocol import Writable, new_revision
 from stdsearch.stores.watches import Detection, Finding, WatchedTerm, Watchlist
@@ -22,8 +24,8 @@ from stdsearch.watching.findings import findings, watched_hits
 
 DEFAULT_PLAYER = "http://localhost:8000"
 MAX_NAME_LENGTH = 100
-Terms: TypeAlias = Path | str | Iterable[str | Term | WatchedTerm]
-"""A term file as a Path, or terms, which as text may be `TERM|PRONUNCIATION`."""
+Terms: TypeAlias = Path | str | Expression | Iterable[str | Term | WatchedTerm | Expression]
+"""A term file as a Path, or terms and queries. Text is a term, and may be `TERM|PRONUNCIATION`."""
 
 
 class Watchlists:
@@ -90,7 +92,7 @@ class Watchlists:
         """After a change to what searches find for these words, or for a term that holds them."""
         keys = {f" {spelling_key(term)} " for term in terms}
         for watchlist in self:
-            watched = "\n".join(f" {spelling_key(term.text)} " for term in watchlist.terms)
+            watched = "\n".join(f" {spelling_key(term.text)} " for term in _spoken(watchlist))
             if any(key in watched for key in keys):
                 self.run(watchlist)
 
@@ -119,20 +121,35 @@ class Watchlists:
         return {watchlist.name: known.get(watchlist.name, 0) for watchlist in self}
 
 
+def _spoken(watchlist: Watchlist) -> list[Term]:
+    """Its terms, with those inside its queries."""
+    nodes = (node for it in watchlist.terms if it.is_query for node in parse_query(it.text).nodes())
+    return [it.term for it in watchlist.terms if not it.is_query] + [
+        it.term for it in nodes if isinstance(it, Said)
+    ]
+
+
 def _tidy(text: str) -> str:
     return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
 def _watched(given: Terms, thresholds: Mapping[str, float]) -> tuple[WatchedTerm, ...]:
-    items = read_terms(given) if isinstance(given, Path) else [given] if isinstance(given, str) else given
+    items = (
+        read_terms(given)
+        if isinstance(given, Path)
+        else [given]
+        if isinstance(given, str | Expression)
+        else given
+    )
     own = {_tidy(text).casefold(): value for text, value in thresholds.items()}
     terms: dict[str, WatchedTerm] = {}
     for item in items:
+        item = WatchedTerm(str(item), is_query=True) if isinstance(item, Expression) else item
         parsed = Term.parse(item) if isinstance(item, str) else item
         text = _tidy(parsed.text)
         key = text.casefold()
         threshold = own.get(key, parsed.threshold if isinstance(parsed, WatchedTerm) else None)
-        term = WatchedTerm(text, parsed.pronunciation, threshold)
+        term = WatchedTerm(text, parsed.pronunciation, threshold, getattr(parsed, "is_query", False))
         if replace(terms.setdefault(key, term), text=text) != term:
             raise UsageError(
                 f'"{text}" is in the list twice, with different settings. Keep one; further pronunciations '
@@ -151,12 +168,12 @@ def _check(watchlist: Watchlist) -> None:
         raise UsageError("A watchlist needs at least one term.")
     if not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", watchlist.player):
         raise UsageError("Write the player's address as http(s)://host:port, without a password or a query.")
-    for term in watchlist.terms:
+    for term in _spoken(watchlist):
         if not term.text:
             raise UsageError("A term is empty.")
         if max(len(term.text), len(term.pronunciation or "")) > MAX_TERM_LENGTH:
             raise UsageError(f'The term "{term.text[:30]}…" is longer than {MAX_TERM_LENGTH} characters.')
-        check_pronunciation(term.term)
+        check_pronunciation(term)
     for threshold in (watchlist.threshold, *(term.threshold for term in watchlist.terms)):
         if threshold is not None and not 0 < threshold <= 1:
             raise UsageError(f"A threshold is a score above 0 and up to 1, not {threshold}.")

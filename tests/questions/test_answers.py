@@ -141,7 +141,7 @@ def test_written_terms_and_prefixes_go_by_the_letters(archive, tmp_path):
     assert found('"our hyd"*') == ["our Hydrogen"]
     assert (found("Bret"), found('="bret"'), found(Written("C++"))) == (["Brett", "Bret"], ["Bret"], ["C++"])
     assert found("東京*")[0].startswith("東京")
-    assert (found("素*"), len(found('="素"'))) == ([], 2)
+    assert (found("素*"), found('="京都"')) == ([], ["京都"])
 
 
 def test_condition_that_cannot_apply_says_so_and_decides_nothing(archive, tmp_path):

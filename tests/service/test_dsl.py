@@ -203,7 +203,7 @@ def nested(depth):
         ({"query": within(should=[])}, "[should]"),
         ({"query": within(must_not=SPOKEN)}, "[spoken_term]"),
         ({"query": within(filter=term("channel", "left"))}, "[channel]"),
-        ({"query": within(filter={"range": {"priority": {"gt": 1}}})}, "[priority]"),
+        ({"query": within(filter={"range": {"score": {"gte": 1}}})}, "[score]"),
         ({"query": within(filter=dated(gte="soon"))}, "[soon]"),
         ({"query": within(filter=dated(gte="2024", time_zone="+09:00"))}, "[time_zone]"),
         ({"query": within(filter={"ids": {"values": ["a#0123456789abcdef"]}})}, "[_id]"),

@@ -1,13 +1,16 @@
-"""Reads a query into the term to search for and its filters."""
+"""Reads a query into what to search for and its filters."""
 
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import reduce
 from operator import and_
-from typing import Any
+from typing import Any, TypeAlias
 
 from stdsearch.query.filters import Filters
+from stdsearch.query.parsing import parse_query as parse_text
+from stdsearch.query.ranges import Range
+from stdsearch.query.tree import Expression
 from stdsearch.search.hits import HIT_FIELDS
 from stdsearch.search.options import Method
 from stdsearch.service.dsl.dates import period
@@ -18,6 +21,7 @@ MOST_DATES = 100
 MOST_VALUES = 10_000
 DEEPEST_BOOL = 5
 
+_BOUNDS = {"gt": ">", "gte": ">=", "lt": "<", "lte": "<="}
 _HIT_ID = re.compile(r"#[0-9a-f]{16}$")
 # These belong to a hit and not to its recording, so no store can select by them.
 _PER_HIT = {*HIT_FIELDS, "source_index", "source_id", "metadata.source_index", "metadata.source_id"}
@@ -44,17 +48,37 @@ class SpokenTerm:
         )
 
 
-def parse_query(query: Any) -> tuple[SpokenTerm, Filters]:
+@dataclass(frozen=True, slots=True)
+class SpokenQuery:
+    query: Expression
+    method: Method = Method.RERANKED
+
+    @classmethod
+    def parse(cls, body: Any) -> "SpokenQuery":
+        keys = object_of(
+            {"query": body} if isinstance(body, str) else body, "spoken_query", ("query", "method")
+        )
+        method = Method.named(text(keys.get("method", Method.RERANKED), "spoken_query.method"))
+        return cls(parse_text(text(keys.get("query"), "spoken_query.query")), method)
+
+
+Spoken: TypeAlias = SpokenTerm | SpokenQuery
+SPOKEN_CLAUSES: dict[str, type[Spoken]] = {"spoken_term": SpokenTerm, "spoken_query": SpokenQuery}
+
+
+def parse_query(query: Any) -> tuple[Spoken, Filters]:
     reader = _Reader()
     filters = reader.clause(query, "query", depth=0, is_scored=True)
     if len(reader.terms) != 1:
-        raise RefusalError(f"[query] must have exactly one [spoken_term], found {len(reader.terms)}")
+        raise RefusalError(
+            f"[query] must have exactly one [spoken_term] or [spoken_query], found {len(reader.terms)}"
+        )
     return reader.terms[0], filters
 
 
 class _Reader:
     def __init__(self) -> None:
-        self.terms: list[SpokenTerm] = []
+        self.terms: list[Spoken] = []
         self._now = datetime.now(UTC)
         self._left = {"clauses": MOST_CLAUSES, "values": MOST_VALUES, "dates": MOST_DATES}
         self._limits = dict(self._left)
@@ -63,11 +87,11 @@ class _Reader:
         self._spend("clauses", 1)
         kind, body = only_item(clause, place)
         match kind:
-            case "spoken_term" if is_scored:
-                self.terms.append(SpokenTerm.parse(body))
+            case "spoken_term" | "spoken_query" if is_scored:
+                self.terms.append(SPOKEN_CLAUSES[kind].parse(body))
                 return Filters()
-            case "spoken_term":
-                raise RefusalError("[spoken_term] is not supported under [filter] or [must_not]; use [must]")
+            case "spoken_term" | "spoken_query":
+                raise RefusalError(f"[{kind}] is not supported under [filter] or [must_not]; use [must]")
             case "bool":
                 return self._bool(body, depth + 1, is_scored)
             case "match_all":
@@ -85,7 +109,8 @@ class _Reader:
             case "range":
                 return self._range(*only_item(body, kind))
         raise RefusalError(
-            f"query [{kind}] is not supported; use spoken_term, bool, term, terms, ids, range or match_all"
+            f"query [{kind}] is not supported; "
+            "use spoken_term, spoken_query, bool, term, terms, ids, range or match_all"
         )
 
     def _bool(self, body: Any, depth: int, is_scored: bool) -> Filters:
@@ -124,15 +149,24 @@ class _Reader:
 
     def _range(self, field: str, body: Any) -> Filters:
         if not _is_date(field):
-            raise RefusalError(f"[range] on [{field}] is not supported; only [date] has an order")
+            return self._field_range(field.removesuffix(".keyword"), body)
         # Even without bounds, a range leaves out what has no date.
         filters = Filters(since=-(10**15))
-        for bound, value in object_of(body, "range", ("gt", "gte", "lt", "lte")).items():
+        for bound, value in object_of(body, "range", _BOUNDS).items():
             if value is not None:
                 first, last = period(value, self._now)
                 edge = {"gt": last + 1, "gte": first, "lt": first - 1, "lte": last}[bound]
                 filters &= Filters(since=edge) if bound.startswith("g") else Filters(until=edge)
         return filters
+
+    def _field_range(self, name: str, body: Any) -> Filters:
+        if name in _PER_HIT or name.startswith("_"):
+            raise RefusalError(f"[range] on [{name}] is not supported; filter on date or metadata.NAME")
+        bounds = {key: it for key, it in object_of(body, "range", _BOUNDS).items() if it is not None}
+        if not bounds:
+            raise RefusalError(f"[range] on [{name}] needs a bound")
+        key = name.removeprefix("metadata.")
+        return Filters(ranges=tuple(Range(key, _BOUNDS[bound], str(it)) for bound, it in bounds.items()))
 
     def _spend(self, what: str, amount: int) -> None:
         self._left[what] -= amount

@@ -1,7 +1,9 @@
 """The routes that an OpenSearch client calls."""
 
 import json
+from collections.abc import Callable, Collection
 from importlib.metadata import version
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from fastapi.routing import APIRoute
@@ -13,10 +15,11 @@ from stdsearch.archive import Archive
 from stdsearch.errors import StdsearchError, StoreError, UnavailableError
 from stdsearch.service.dsl.bodies import read_json
 from stdsearch.service.dsl.parsing import ILLEGAL_ARGUMENT, Json, RefusalError, flag
-from stdsearch.service.dsl.searching import PARAMETERS, Search
+from stdsearch.service.dsl.searching import PARAMETERS, Search, count_of
 from stdsearch.service.lanes import Lane
 from stdsearch.service.parameters import add_warning_headers
 
+_Work = Callable[[Any, dict[str, str], Archive], Json]
 _EXAMPLE = {"query": {"spoken_term": {"term": "Affimed"}}}
 _BODY = {
     "requestBody": {"content": {"application/json": {"schema": {"type": "object"}, "example": _EXAMPLE}}}
@@ -47,22 +50,36 @@ def router(archive: Archive, name: str, reads: Lane) -> APIRouter:
     def ping() -> Response:
         return Response()
 
-    @routes.get("/{index}/_search", include_in_schema=False)
-    @routes.post("/{index}/_search", openapi_extra=_BODY)
-    async def search(index: str, request: Request) -> Response:
-        """Search with a `spoken_term` query, alone or in a `bool` with `filter` and `must_not` clauses."""
+    async def answered(index: str, request: Request, takes: Collection[str], work: _Work) -> Response:
         try:
             body = await read_json(request)
             _check_index(index, name)
-            parameters = _parameters(request)
+            parameters = _parameters(request, takes)
             is_pretty = flag(parameters.get("pretty", False), "pretty")
-            answer = await reads.run(lambda: Search.parse(body, parameters).answer(archive, name))
+            answer = await reads.run(lambda: work(body, parameters, archive))
         except StdsearchError as error:
             refusal = _refusal(error)
             return _response(refusal.to_json(), refusal.status)
         response = _response(answer, 200, is_pretty)
         add_warning_headers(response, answer.get("warnings", ()))
         return response
+
+    @routes.get("/{index}/_search", include_in_schema=False)
+    @routes.post("/{index}/_search", openapi_extra=_BODY)
+    async def search(index: str, request: Request) -> Response:
+        """Search with a `spoken_term` or a `spoken_query`, alone or in a `bool` with filters."""
+        return await answered(
+            index,
+            request,
+            PARAMETERS,
+            lambda body, given, archive: Search.parse(body, given).answer(archive, name),
+        )
+
+    @routes.get("/{index}/_count", include_in_schema=False)
+    @routes.post("/{index}/_count", openapi_extra=_BODY)
+    async def count(index: str, request: Request) -> Response:
+        """The number of a `spoken_term`'s hits, or of a `spoken_query`'s recordings."""
+        return await answered(index, request, ("min_score",), count_of)
 
     return routes
 
@@ -78,9 +95,9 @@ def _check_index(index: str, name: str) -> None:
         raise RefusalError(f"no such index [{index}]", "index_not_found_exception", 404, details)
 
 
-def _parameters(request: Request) -> dict[str, str]:
+def _parameters(request: Request, takes: Collection[str]) -> dict[str, str]:
     for key in request.query_params:
-        if key not in (*PARAMETERS, "pretty"):
+        if key not in (*takes, "pretty"):
             raise RefusalError(
                 f"request [{request.url.path}] contains unrecognized parameter: [{key}]", ILLEGAL_ARGUMENT
             )

@@ -9,12 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from stdsearch.archive import Archive
-from stdsearch.arguments import term_from
-from stdsearch.query.filters import Filters
-from stdsearch.search.hits import Hit, Hits
-from stdsearch.search.options import Method, Options
-from stdsearch.service.dsl.clauses import SpokenTerm, parse_query
+from stdsearch.service.dsl.clauses import parse_query
 from stdsearch.service.dsl.display import Highlight, Source
+from stdsearch.service.dsl.finding import WINDOW, Document, Found, Wanted
 from stdsearch.service.dsl.parsing import (
     ILLEGAL_ARGUMENT,
     Json,
@@ -22,105 +19,111 @@ from stdsearch.service.dsl.parsing import (
     count,
     flag,
     is_flag,
+    listed,
     object_of,
+    only_item,
 )
-from stdsearch.transcript import Term
 
-WINDOW = 1000
-
+_SHARDS = {"total": 1, "successful": 1, "skipped": 0, "failed": 0}
+_HIGHLIGHTS = 5
 _SCALARS = ("size", "from", "min_score", "track_total_hits")
 PARAMETERS = (*_SCALARS, "_source", "_source_includes", "_source_excludes")
 
 
 @dataclass(frozen=True, slots=True)
 class Search:
-    """`counted` is how many hits to count at most, or None to give no total."""
+    """The page leaves out the `first` so many of the documents."""
 
-    spoken: SpokenTerm
-    filters: Filters
-    page: slice
-    min_score: float
-    counted: int | None
+    wanted: Wanted
+    first: int
+    has_total: bool
     source: Source | None
     highlight: Highlight
 
     @classmethod
     def parse(cls, body: Any, parameters: Mapping[str, str]) -> "Search":
         """The query string's `parameters` win over the body."""
-        keys = object_of(body, "_search", ("query", *_SCALARS, "_source", "highlight"))
+        keys = object_of(
+            body, "_search", ("query", *_SCALARS, "_source", "highlight", "sort", "search_after")
+        )
         keys = keys | {name: parameters[name] for name in _SCALARS if name in parameters}
         first = count(keys.get("from", 0), "from")
         stop = first + count(keys.get("size", 10), "size")
         if stop > WINDOW:
             raise RefusalError(
                 f"Result window is too large, from + size must be less than or equal to: [{WINDOW}] "
-                f"but was [{stop}]. Narrow the search with a filter.",
+                f"but was [{stop}]. Page with [search_after].",
                 ILLEGAL_ARGUMENT,
             )
+        _check_sort(keys.get("sort", []))
+        after = _after(keys["search_after"]) if keys.get("search_after") is not None else None
+        if after and first:
+            raise RefusalError("[from] must be 0 when [search_after] is used", ILLEGAL_ARGUMENT)
+        counted = _counted(keys.get("track_total_hits", WINDOW))
+        spoken, filters = parse_query(keys.get("query", {"match_all": {}}))
         return cls(
-            *parse_query(keys.get("query", {"match_all": {}})),
-            page=slice(first, stop),
-            min_score=_min_score(keys.get("min_score", 0)),
-            counted=_counted(keys.get("track_total_hits", WINDOW)),
+            Wanted(spoken, filters, stop, counted or 0, _min_score(keys.get("min_score", 0)), after),
+            first,
+            has_total=counted is not None,
             source=Source.parse(_source_in(parameters, keys.get("_source", True))),
             highlight=Highlight.parse(keys.get("highlight", {})),
         )
 
     def answer(self, archive: Archive, name: str) -> Json:
         began = time.perf_counter()
-        found = self._window(archive)
-        hits = [hit for hit in found if hit.score >= self.min_score]
-        # With `all`, matches come first whatever their score, so a later hit may score higher.
-        is_cut = len(found) > WINDOW and (self.spoken.all or found[-1].score >= self.min_score)
-        page = hits[self.page]
-        total = {}
-        if self.counted is not None:
-            number = len(hits)
-            if is_cut and self.counted > WINDOW:
-                number, is_cut = self._total(archive, found), False
-            relation = "gte" if is_cut or number > self.counted else "eq"
-            total["total"] = {"value": min(number, self.counted), "relation": relation}
+        found, counted = self.wanted.find(archive), self.wanted.counted
+        page = found.documents[self.first :]
+        relation = "gte" if found.is_cut or found.total > counted else "eq"
         return {
             "took": round(1000 * (time.perf_counter() - began)),
             "timed_out": False,
-            "_shards": {"total": 1, "successful": 1, "skipped": 0, "failed": 0},
+            "_shards": _SHARDS,
             "hits": {
-                **total,
-                "max_score": max(hit.score for hit in hits) if page else None,
-                "hits": [self._document(name, hit) for hit in page],
+                **(
+                    {"total": {"value": min(found.total, counted), "relation": relation}}
+                    if self.has_total
+                    else {}
+                ),
+                "max_score": max(it.score for it in found.documents) if page else None,
+                "hits": [self._shown(name, it) for it in page],
             },
-            **({"warnings": found.warnings} if found.warnings else {}),
+            **_warnings(found),
         }
 
-    def _window(self, archive: Archive) -> Hits:
-        """Every hit that a page can show, and one more to tell whether there are others."""
-        spoken = self.spoken
-        return archive.search(
-            spoken.term,
-            pronunciation=spoken.pronunciation,
-            method=spoken.method,
-            all=spoken.all,
-            filters=self.filters,
-            limit=WINDOW + 1,
-            total=(self.counted or 0) > WINDOW and self.min_score <= 0,
-        )
-
-    def _total(self, archive: Archive, window: Hits) -> int:
-        if self.min_score <= 0 and window.total is not None:
-            return window.total
-        # The library's `min_score` also adds hits that are no matches, and this one only drops.
-        spoken = self.spoken
-        options = Options(Method(spoken.method), limit=None, all=spoken.all)
-        term = term_from(spoken.term)
-        term = Term(term.text, spoken.pronunciation or term.pronunciation)
-        hits = archive.stream(term, filters=self.filters, options=options)
-        return sum(hit.score >= self.min_score for hit in hits)
-
-    def _document(self, name: str, hit: Hit) -> Json:
-        document: Json = {"_index": name, "_id": f"{hit.recording}#{hit.id}", "_score": hit.score}
+    def _shown(self, name: str, document: Document) -> Json:
+        shown: Json = {"_index": name, "_id": document.id, "_score": document.score}
         if self.source is not None:
-            document["_source"] = self.source.of(hit.to_json())
-        return document | {"highlight": {"context": [self.highlight.of(hit)]}}
+            shown["_source"] = self.source.of(document.source)
+        contexts = [*map(self.highlight.of, document.hits[:_HIGHLIGHTS])]
+        return shown | {"highlight": {"context": contexts}, "sort": [document.score, document.cursor]}
+
+
+def count_of(body: Any, parameters: Mapping[str, str], archive: Archive) -> Json:
+    """The answer to `_count`."""
+    spoken, filters = parse_query(object_of(body, "_count", ("query",)).get("query", {"match_all": {}}))
+    found = Wanted(spoken, filters, 0, sys.maxsize, _min_score(parameters.get("min_score", 0))).find(archive)
+    return {"count": found.total, "_shards": _SHARDS, **_warnings(found)}
+
+
+def _warnings(found: Found) -> Json:
+    return {"warnings": found.warnings} if found.warnings else {}
+
+
+def _check_sort(value: Any) -> None:
+    """Clients name an order when they page. There is one, and its ties are settled already."""
+    keys = [(it, None) if isinstance(it, str) else only_item(it, "sort") for it in listed(value)]
+    by_score = [("_score", way) for way in (None, "desc", {"order": "desc"})]
+    if keys and (
+        keys[0] not in by_score or any(key not in ("_id", "_doc", "_shard_doc") for key, _ in keys[1:])
+    ):
+        raise RefusalError("[sort] supports only [_score], descending")
+
+
+def _after(value: Any) -> tuple[float, str]:
+    match value:
+        case [int() | float() as score, str() as cursor]:
+            return score, cursor
+    raise RefusalError("[search_after] takes the [sort] of the last hit, unchanged", ILLEGAL_ARGUMENT)
 
 
 def _min_score(value: Any) -> float:

@@ -12,6 +12,7 @@ from stdsearch.stores.cluster import queries as bodies
 from stdsearch.stores.cluster import settings
 from stdsearch.stores.cluster.client import Json, PointInTime
 from stdsearch.stores.cluster.documents import key_of, payload_of, sizes_in
+from stdsearch.stores.cluster.ranges import Labels
 from stdsearch.stores.protocol import REVISION_LENGTH, Candidates, Entry
 from stdsearch.transcript import Metadata
 
@@ -21,7 +22,7 @@ _FIRST_PAGE, _LARGEST_PAGE = 250, 4000
 
 class ClusterSnapshot:
     def __init__(self, moment: PointInTime, index: str, kept: settings.KeptSettings) -> None:
-        self._moment = moment
+        self._moment, self._plain = moment, Labels(moment.search).in_place_of_ranges
         fences = bodies.in_order(bodies.FENCED) | {"size": _LARGEST_PAGE}
         version = {
             "query": {"ids": {"values": [settings.KEY]}},
@@ -50,7 +51,9 @@ class ClusterSnapshot:
         self, language: str, filters: Filters, written: Query | None = None
     ) -> Iterator[SegmentBatch]:
         # A segment knows only its own speakers, and a hit's verdict must not depend on who is asked for.
-        query = bodies.filtered(replace(filters, speakers=None), kind="segment", language=language)
+        query = bodies.filtered(
+            self._plain(replace(filters, speakers=None)), kind="segment", language=language
+        )
         query["bool"]["filter"] += [bodies.written(written)] if written else []
         waiting: list[bytes] = []
         size = _FIRST_PAGE // 2
@@ -63,12 +66,12 @@ class ClusterSnapshot:
         yield _decode(waiting)
 
     def entries(self, filters: Filters) -> Iterator[Entry]:
-        query = bodies.filtered(filters, kind="recording")
+        query = bodies.filtered(self._plain(filters), kind="recording")
         body = {"query": query, "_source": ["entry"], "sort": ["recording"], "size": _FIRST_PAGE}
         return (Entry.from_json(hit["_source"]["entry"]) for hit in self._hits(body, None))
 
     def metadata(self, recordings: Collection[str], filters: Filters) -> dict[str, Metadata]:
-        query = bodies.filtered(replace(filters, speakers=None), kind="recording")
+        query = bodies.filtered(self._plain(replace(filters, speakers=None)), kind="recording")
         keys, found = map(key_of, recordings), {}
         while page := list(islice(keys, _LARGEST_PAGE)):
             named = {"bool": {"filter": [query, {"ids": {"values": page}}]}}

@@ -13,6 +13,7 @@ from stdsearch.stores.cluster import drafts, indices
 from stdsearch.stores.cluster.client import Cluster, Json
 from stdsearch.stores.cluster.documents import Manifest, key_of
 from stdsearch.stores.cluster.queries import FENCED, filtered
+from stdsearch.stores.cluster.ranges import Labels
 from stdsearch.stores.cluster.refusals import ExistsError, MissingError
 from stdsearch.stores.cluster.settings import KeptSettings
 from stdsearch.stores.cluster.snapshot import ClusterSnapshot
@@ -71,6 +72,7 @@ class ClusterStore:
         return {manifest.stored.entry.id: manifest.stored for manifest in manifests if manifest.stored}
 
     def catalog(self, filters: Filters, *, after: str = "", at_once: int = 500) -> Iterator[Entry]:
+        filters = Labels(lambda body: self._cluster.search(self._name, body)).in_place_of_ranges(filters)
         body = {
             "query": filtered(filters, kind="recording"),
             "_source": ["entry"],

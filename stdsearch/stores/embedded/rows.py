@@ -10,6 +10,7 @@ import numpy as np
 from stdsearch.network.encoding import SegmentBatch, encode
 from stdsearch.phonetics import LANGUAGES
 from stdsearch.query.filters import Filters
+from stdsearch.query.ranges import Range
 from stdsearch.stores.embedded.blocks import add_lanes, clear_lanes
 from stdsearch.stores.embedded.damage import check_table, whole_rows
 from stdsearch.stores.embedded.scan import columns_of
@@ -111,7 +112,7 @@ def condition(connection: sqlite3.Connection, filters: Filters) -> tuple[str, li
     """The filters as SQL over the recordings table, with its parameters."""
     is_dated = (filters.since, filters.until) != (None, None)
     for table, is_used in (
-        ("labels", filters.labels),
+        ("labels", filters.labels or filters.ranges),
         ("speakers", filters.speakers),
         ("recordings", is_dated),
     ):
@@ -130,7 +131,7 @@ def condition(connection: sqlite3.Connection, filters: Filters) -> tuple[str, li
         tests.append(("date <= ?", filters.until))
     tests += [
         (f"id IN (SELECT recording FROM labels WHERE label {ANY_OF})", as_list(group))
-        for group in filters.labels
+        for group in (*filters.labels, *(_labels_in(connection, span) for span in filters.ranges))
     ]
     where, parameters = " AND ".join(test for test, _ in tests), [parameter for _, parameter in tests]
     for excluded, its_parameters in (condition(connection, part) for part in filters.excluded):
@@ -138,6 +139,11 @@ def condition(connection: sqlite3.Connection, filters: Filters) -> tuple[str, li
         where += f" AND ({excluded}) IS NOT 1"
         parameters += its_parameters
     return where, parameters
+
+
+def _labels_in(connection: sqlite3.Connection, span: Range) -> list[str]:
+    select = "SELECT DISTINCT label FROM labels WHERE label BETWEEN ?1 AND ?1 || char(1114111)"
+    return [label for (label,) in connection.execute(select, [span.prefix]) if span.admits(label)]
 
 
 def slots_in(packed: Iterable[bytes | bytearray]) -> Ints:
