@@ -12,3 +12,6 @@ MAX_NESTING = 64
 MAX_WORD_CHARACTERS = 10_000
 MAX_HOURS = 1_000
 MAX_SECONDS = MAX_HOURS * 3600.0
+# Also of the XML inside a .docx, which is all that is unpacked. A day-long meeting is under 20 MiB.
+MAX_XML_CHARACTERS = 32 * 2**20
+MAX_XML_ELEMENTS = 1_000_000

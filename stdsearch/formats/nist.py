@@ -4,10 +4,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
-from xml.etree.ElementTree import Element, ParseError
-from xml.parsers.expat import ErrorString
+from xml.etree.ElementTree import Element
 
-from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from stdsearch.errors import InputError
@@ -15,6 +13,7 @@ from stdsearch.formats.decoding import read_text
 from stdsearch.formats.discovery import MEDIA_EXTENSIONS
 from stdsearch.formats.fields import seconds
 from stdsearch.formats.files import printable
+from stdsearch.formats.xmldata import xml_errors
 from stdsearch.transcript import Term
 
 _XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|kwlist|kwslist|ecf|termlist|stdlist)")
@@ -49,13 +48,8 @@ def looks_like_xml(text: str) -> bool:
 
 
 def parse_xml(text: str, file: str, root: str) -> Element:
-    try:
+    with xml_errors(text, file):
         element: Element = fromstring(text.lstrip())
-    except ParseError as error:
-        line = error.position[0] + text[: len(text) - len(text.lstrip())].count("\n")
-        raise InputError(file, f"not well-formed XML ({ErrorString(error.code)})", f"line {line}") from error
-    except DefusedXmlException as error:
-        raise InputError(file, "XML entities are not read; remove the DOCTYPE that declares them") from error
     if element.tag != root:
         raise InputError(file, f"expected NIST's <{root}>, but this is <{element.tag}>")
     return element

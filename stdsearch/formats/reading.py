@@ -6,26 +6,51 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from stdsearch.errors import InputError
-from stdsearch.formats import ctm, jsonl, julius, lattices, plain, srt, vendors, vtt, whisper
+from stdsearch.formats import (
+    annotations,
+    ctm,
+    docx,
+    jsonl,
+    julius,
+    lattices,
+    plain,
+    srt,
+    subtitles,
+    tabular,
+    unread,
+    vendors,
+    vtt,
+    whisper,
+)
 from stdsearch.formats.document import Document, Format
 from stdsearch.formats.files import NotATranscriptError, TranscriptFile
+from stdsearch.formats.wrappers import unwrapped
 from stdsearch.transcript import Transcript
 
 # The first that matches is used. Plain text matches nearly anything, so it stays last.
 FORMATS = (
     jsonl.FORMAT,
+    tabular.MANIFEST,
     *vendors.FORMATS,
     whisper.FORMAT,
+    *subtitles.FORMATS,
+    *annotations.FORMATS,
+    tabular.FORMAT,
     vtt.FORMAT,
     srt.FORMAT,
+    docx.FORMAT,
     *julius.FORMATS,
     *lattices.FORMATS,
     ctm.FORMAT,
+    tabular.OTHER_TABLE,
+    unread.FORMAT,
     plain.FORMAT,
 )
 EXTENSIONS = frozenset(extension for format in FORMATS for extension in format.extensions)
 # Most files with these extensions have nothing to do with speech.
-_COMMON_EXTENSIONS = frozenset(extension for format in julius.FORMATS for extension in format.extensions)
+_COMMON_EXTENSIONS = frozenset(
+    extension for format in (*julius.FORMATS, tabular.FORMAT) for extension in format.extensions
+)
 _COMMENTED_JSON = re.compile(r"(?:\{\s*)?/[/*]")
 
 
@@ -53,7 +78,7 @@ def read_file(file: TranscriptFile) -> ReadFile:
     """The transcripts, with how they were read."""
     extension = PurePath(file.name.lower().removesuffix(".gz")).suffix
     try:
-        document = Document(file)
+        document = Document(unwrapped(file))
         format = _format_of(document, extension)
     except InputError as error:
         is_julius = b"sentence1:" in file.content or b"<RECOGOUT" in file.content

@@ -10,9 +10,10 @@ from stdsearch.errors import InputError
 from stdsearch.formats import plain
 from stdsearch.formats.decoding import clean, decode
 from stdsearch.formats.document import Document
-from stdsearch.formats.files import NotATranscriptError, TranscriptFile, unpack
+from stdsearch.formats.files import NotATranscriptError, TranscriptFile
 from stdsearch.formats.jsondata import mend_split_characters
 from stdsearch.formats.reading import EXTENSIONS, FORMATS, read_transcripts
+from stdsearch.formats.wrappers import unwrapped
 from stdsearch.lm.feeds import is_feed, stories_of
 from stdsearch.lm.markup import html_text, markdown_text
 from stdsearch.lm.sentences import sentences_of, spoken_sentences
@@ -70,7 +71,7 @@ def extension_of(name: str) -> str:
 
 def _decoded(file: TranscriptFile, charset: str | None) -> str:
     """What markup declares beats a guess, but not UTF-8: editors leave the declaration as it was."""
-    content = mend_split_characters(unpack(file.content, file.name))
+    content = mend_split_characters(unwrapped(file).content)
     if declared := _DECLARED.search(content[:2048]):
         charset = charset or declared[1].decode().lower()
     if charset and not charset.startswith("utf") and b"\0" not in content[:2048]:
