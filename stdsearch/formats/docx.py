@@ -1,22 +1,17 @@
 """The Word documents in which Teams exports a meeting's transcript."""
 
-import io
 import re
-import zipfile
-import zlib
 from collections.abc import Iterator
 
-from stdsearch.errors import InputError
 from stdsearch.formats import plain
 from stdsearch.formats.cues import timing_of
 from stdsearch.formats.decoding import decode
 from stdsearch.formats.document import Format
 from stdsearch.formats.files import NotATranscriptError
 from stdsearch.formats.limits import MAX_XML_CHARACTERS
-from stdsearch.formats.xmldata import XML_TOO_LARGE, Node, parse_nodes
+from stdsearch.formats.xmldata import Node, parse_nodes
+from stdsearch.formats.zips import unzip
 
-ZIP = b"PK\x03\x04"
-_MOST_MEMBERS = 10_000
 _BODY = re.compile(r"word/document\d?\.xml")
 _CHARACTERS = {"br": "\n", "cr": "\n", "tab": "\t", "noBreakHyphen": "-"}
 # Settings, deleted text, and the speakers' pictures with their initials.
@@ -51,23 +46,10 @@ def transcript_text(content: bytes, name: str) -> str:
 
 
 def _body(content: bytes, name: str) -> str:
-    if content.count(b"PK\x01\x02") > _MOST_MEMBERS:
-        raise NotATranscriptError(name, f"a zip archive of more than {_MOST_MEMBERS:,} files; unpack it")
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            member = next((it for it in archive.infolist() if _BODY.fullmatch(it.filename)), None)
-            # Word uses no other method, and the others unpack without a bound.
-            if member is None or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                cause = "binary data (zip), not a Word document; unpack it, or save a spreadsheet as CSV"
-                raise NotATranscriptError(name, cause)
-            if member.file_size > MAX_XML_CHARACTERS:
-                raise InputError(name, XML_TOO_LARGE)
-            with archive.open(member) as stream:
-                return decode(stream.read(MAX_XML_CHARACTERS), name)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError) as error:
-        if b"word/" not in content:
-            raise NotATranscriptError(name, "binary data, not a transcript") from error
-        raise InputError(name, f"the Word document is damaged or cut short ({error})") from error
+    parts = unzip(content, name, _BODY.fullmatch, MAX_XML_CHARACTERS) if b"word/" in content else {}
+    if not parts:
+        raise NotATranscriptError(name, "binary data (zip), neither a Word document nor a workbook")
+    return decode(parts[min(parts)], name)
 
 
 def _pieces(node: Node) -> Iterator[str]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
 
-from stdsearch.formats.captions import caption_transcript
+from stdsearch.formats.captions import attributed, caption_transcript, spoken_transcript
+from stdsearch.formats.continuity import with_whole_words
 from stdsearch.formats.cues import Cue
 from stdsearch.formats.document import Document
 from stdsearch.formats.words import checked_span, make_words
@@ -18,6 +19,8 @@ _OVERLAP = 0.05  # seconds; less is rounding
 
 @dataclass(frozen=True, slots=True)
 class Segment:
+    """Where a file cuts words into pieces, a space opens the `text` that begins one."""
+
     text: str
     start: float | None
     end: float | None
@@ -31,25 +34,47 @@ def segment_transcripts(
 ) -> list[Transcript]:
     """One transcript, or a channel for each speaker where their timed words overlap."""
     segments = [_checked(document, segment) for segment in segments if segment.text.strip()]
+    if all(it.start is not None for it in segments):
+        segments.sort(key=lambda segment: segment.start or 0)
     cues = [
-        Cue(it.start, it.end, it.line, it.text.strip().split("\n"), it.speaker)
+        Cue(
+            it.start or 0,
+            it.end or 0,
+            it.line,
+            it.text.rstrip().split("\n"),
+            it.speaker,
+            it.start is not None,
+        )
         for it in segments
-        if it.start is not None and it.end is not None
     ]
-    are_words = bool(cues) and _are_words(cues)
-    if len(cues) == len(segments):
-        if cues and not are_words:
-            return [caption_transcript(document, sorted(cues, key=lambda cue: cue.start), language)]
-        segments = sorted(segments, key=lambda segment: segment.start or 0)
+    timed = [cue for cue in cues if cue.is_timed]
+    if timed and _are_words(timed):
+        return _word_transcripts(document, cues, [it.confidence for it in segments], language)
+    if timed and len(timed) == len(cues):
+        return [caption_transcript(document, cues, language)]
+    transcript = spoken_transcript(document, attributed(document, cues), language)
+    return [replace(transcript, cue_times=bool(timed))]
+
+
+def _word_transcripts(
+    document: Document, cues: list[Cue], confidences: list[float | None], language: str | None
+) -> list[Transcript]:
+    confidence = dict(zip(map(id, cues), confidences, strict=True))
     words = [
         word
-        for it in segments
+        for cue in with_whole_words(cues)
         for word in make_words(
-            document, it.text, it.start, it.end, it.line, confidence=it.confidence, speaker=it.speaker
+            document,
+            " ".join(cue.lines),
+            cue.start if cue.is_timed else None,
+            cue.end,
+            cue.line,
+            confidence=confidence[id(cue)],
+            speaker=cue.speaker,
         )
     ]
-    if not (are_words and _speakers_overlap(words)):
-        return [document.transcript(words, language=language, cue_times=bool(cues) and not are_words)]
+    if not _speakers_overlap(words):
+        return [document.transcript(words, language=language)]
     # Interleaved, they would split each other's phrases.
     channels: dict[str | None, list[Word]] = defaultdict(list)
     for word in words:

@@ -19,10 +19,14 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[ \t]*\n', re.IGNORECASE)
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """Trimmed cells, without the empty ones at the end, and the line on which they begin."""
+    """Trimmed cells, without the empty ones at the end, and the line on which they begin.
+
+    `spaced` are the columns whose quoted text opened with a space.
+    """
 
     line: int
     cells: list[str]
+    spaced: tuple[int, ...] = ()
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -37,10 +41,13 @@ class Table:
 
 
 def read_table(path: Path, is_header: Callable[[Row], bool] = lambda row: False) -> Table:
-    """A text file or a workbook. Of several sheets, the one with the wanted header is read."""
+    """A text file or a workbook."""
     content, file = read_bytes(path), printable(path)
-    if not is_workbook(content):
-        return Table(decode_list(content, file))
+    return read_sheet(content, file, is_header) if is_workbook(content) else Table(decode_list(content, file))
+
+
+def read_sheet(content: bytes, file: str, is_header: Callable[[Row], bool]) -> Table:
+    """A workbook's only sheet, or the one with the wanted header."""
     sheets = read_sheets(content, file)
     wanted = [
         name
@@ -71,7 +78,7 @@ def split_rows(text: str, separator: str, file: str, *, strict: bool = True) -> 
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not (line == 1 and _DECLARATION.match(text)):
-                rows.append(Row(line, cells))
+                rows.append(Row(line, cells, tuple(at for at, cell in enumerate(raw) if cell[:1] == " ")))
             line = reader.line_num + 1
     except (csv.Error, ValueError) as error:
         if strict:

@@ -11,16 +11,16 @@ from typing import Any
 
 from stdsearch.errors import InputError
 from stdsearch.formats.decoding import clean
+from stdsearch.formats.zips import ZIP, unzip
 
 MAX_UNPACKED_BYTES = 64 * 2**20
 MAX_CELLS = 5_000_000
-_ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _SAVE_AS = "save it as .xlsx without a password, or as CSV (UTF-8)"
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP, _COMPOUND_FILE))
+    return content.startswith((ZIP, _COMPOUND_FILE))
 
 
 def read_sheets(content: bytes, file: str) -> dict[str, str]:
@@ -30,11 +30,9 @@ def read_sheets(content: bytes, file: str) -> dict[str, str]:
     if content.startswith(_COMPOUND_FILE):
         raise InputError(file, f"an old or encrypted Office file; {_SAVE_AS}")
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as parts:
-            if sum(part.file_size for part in parts.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(file, f"unpacks to more than {MAX_UNPACKED_BYTES >> 20} MiB; save it as CSV")
+        unpacked = _stored(unzip(content, file, bool, MAX_UNPACKED_BYTES))
         with warnings.catch_warnings(action="ignore"):  # About styles and extensions, which are not needed.
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            book = openpyxl.load_workbook(unpacked, read_only=True, data_only=True)
             with closing(book):
                 sheets = {it.title: _text(it, file) for it in book.worksheets if it.sheet_state == "visible"}
     except InputError:
@@ -42,6 +40,15 @@ def read_sheets(content: bytes, file: str) -> dict[str, str]:
     except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise.
         raise InputError(file, f"not an Excel workbook, or a damaged one; {_SAVE_AS}") from error
     return {name: text for name, text in sheets.items() if text}
+
+
+def _stored(parts: dict[str, bytes]) -> io.BytesIO:
+    """A zip that leaves openpyxl, which sets no limits, nothing to inflate."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return stream
 
 
 def _text(sheet: Any, file: str) -> str:

@@ -17,7 +17,6 @@ from stdsearch.formats.limits import MAX_NESTING, MAX_XML_CHARACTERS, MAX_XML_EL
 _ROOT = re.compile(
     r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^>\[]|\[.*?\])*+>)*+<(?:[\w.-]+:)?([\w.-]+)", re.DOTALL
 )
-XML_TOO_LARGE = f"XML is larger than {MAX_XML_CHARACTERS // 2**20} MiB; split it"
 
 
 @dataclass(slots=True)
@@ -67,7 +66,7 @@ def xml_errors(text: str, file: str) -> Iterator[None]:
 
 def parse_nodes(text: str, file: str) -> Node:
     if len(text) > MAX_XML_CHARACTERS:
-        raise InputError(file, XML_TOO_LARGE)
+        raise InputError(file, f"XML is larger than {MAX_XML_CHARACTERS >> 20} MiB; split it")
     builder = _Builder(file, _blank_lines(text))
     with xml_errors(text, file):
         builder.parser.feed(text.lstrip())

@@ -112,14 +112,46 @@ def test_overlapping_speakers_words_do_not_split_each_others_phrases(read):
     assert {it.channel: said([it]) for it in read(grid)} == {"A": "late trams", "B": "yes"}
 
 
-def docx(*paragraphs, body=None):
+def test_partly_aligned_words_give_way_to_the_utterances(read):
+    grid = short_grid({"utterance": [(0, 2, "late trams"), (3, 5, "no ferries")], "words": [(0, 1, "late")]})
+    assert said(read(grid)) == "late trams no ferries"
+
+
+def test_dependent_tier_has_its_parents_speaker(read):
+    def tier(attributes):
+        span = 'ANNOTATION_ID="a" TIME_SLOT_REF1="t0" TIME_SLOT_REF2="t1"'
+        return f"<TIER {attributes}><ALIGNABLE_ANNOTATION {span}>trams</ALIGNABLE_ANNOTATION></TIER>"
+
+    slots = "".join(f'<TIME_SLOT TIME_SLOT_ID="t{at}" TIME_VALUE="{at}000"/>' for at in (0, 1))
+    tiers = tier('TIER_ID="Host"') + tier('TIER_ID="words-timed" PARENT_REF="Host"')
+    [transcript] = read(f"<ANNOTATION_DOCUMENT>{slots}{tiers}</ANNOTATION_DOCUMENT>")
+    assert [(it.text, it.speaker) for it in transcript.words] == [("trams", "Host")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ttml('<p begin="1s" end="2s">(DOOR SLAMS)</p><p begin="3s" end="5s">&gt;&gt; HOST: Trams run.</p>'),
+        "[Script Info]\nDialogue: 0,0:00:01.00,0:00:02.00,,,0,0,0,,(DOOR SLAMS)\n"
+        "Dialogue: 0,0:00:03.00,0:00:05.00,,,0,0,0,,>> HOST: Trams run.",
+        '<timedtext><p t="0" d="900">(DOOR SLAMS)</p><p t="3000" d="900">>> HOST: Trams run.</p></timedtext>',
+        "start_s,end_s,text\n1,2,(DOOR SLAMS)\n3,5,>> HOST: Trams run.\n",
+        "recording,text\na,(DOOR SLAMS)\na,>> HOST: Trams run.\n",
+    ],
+    ids=["ttml", "ass", "srv3", "timed table", "untimed table"],
+)
+def test_labels_and_sound_notes_are_not_speech_in_any_format(read, content):
+    assert [(it.text, it.speaker) for it in read(content)[0].words] == [("Trams", "HOST"), ("run.", "HOST")]
+
+
+def docx(*paragraphs, body=None, method=zipfile.ZIP_DEFLATED):
     def runs(text):
         return "<w:r><w:br/></w:r>".join(f"<w:r><w:t>{line}</w:t></w:r>" for line in text.split("\n"))
 
     deleted = "<w:del><w:r><w:t>struck</w:t></w:r></w:del>"
     body = body or "".join(f"<w:p>{runs(text)}{deleted}</w:p>" for text in paragraphs)
     content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(content, "w", method) as archive:
         archive.writestr(
             "word/document.xml", f'<w:document xmlns:w="urn:w"><w:body>{body}</w:body></w:document>'
         )
@@ -142,7 +174,9 @@ def test_teams_document_loses_its_title_and_notices(read):
         *("\nHost   0:03\nI think we started transcription", "\nGuest   1:12\nTrams run late."),
         "\nHost stopped transcription",
     )
-    text = said(read(content, "a.docx"))
+    [transcript] = read(content, "a.docx")
+    assert [(it.start, it.speaker) for it in transcript.words if it.text == "Trams"] == [(72, "Guest")]
+    text = said([transcript])
     assert "I think we started transcription" in text
     assert text.endswith("Trams run late.")
     assert not {"Depot", "March", "struck", "stopped"} & set(text.split())
@@ -175,7 +209,8 @@ def test_what_is_not_read_is_refused_by_name(read, name, content, cause):
         (lambda: ttml('\n<p begin="soon">a</p>'), "line 2: cannot read the time"),
         (lambda: ttml('<p begin="900t">a</p>'), "no ttp:tickRate"),
         (lambda: ttml("<p>a</p>")[:-3], "not well-formed"),
-        (lambda: docx(body=" " * MAX_XML_CHARACTERS), "larger than 32 MiB"),
+        (lambda: docx(body=" " * MAX_XML_CHARACTERS), "more than 32 MiB"),
+        (lambda: docx("Host   0:03", method=zipfile.ZIP_BZIP2), "Office does not use"),
         (lambda: docx("Host   0:03")[:-30], "damaged or cut short"),
         (lambda: short_grid({"words": [(0, 1, "a")]})[:-2], "cut short"),
         (lambda: short_grid({"words": [(0, 1, "a")]}) + '\n1 2 "b"', "more tiers or intervals"),

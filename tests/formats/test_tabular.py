@@ -1,7 +1,10 @@
 """Speech in tables, and tables that are not speech."""
 
+import io
 import json
+from datetime import time
 
+import openpyxl
 import pytest
 
 from stdsearch.errors import InputError
@@ -101,6 +104,21 @@ def test_table_of_words_has_exact_times_and_confidences(read):
     [transcript] = read("word,start,end,confidence\nno,1,1.2,0.5\nno,1.2,1.4,0.9\n", "a.csv")
     assert not transcript.cue_times
     assert [(word.start, word.confidence) for word in transcript.words] == [(1, 0.5), (1.2, 0.9)]
+
+
+def test_whisper_cpps_word_pieces_are_joined(words):
+    table = 'start,end,text\n0,300," An"\n300,500," en"\n500,700,"orm"\n700,900,"ous"\n900,1200," tram"\n'
+    assert words(table, "a.csv") == [("An", 0, 0.3), ("enormous", 0.3, 0.9), ("tram", 0.9, 1.2)]
+
+
+def test_workbooks_sheet_of_speech_is_read(words):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["About", "A call to the depot"])
+    sheet = book.create_sheet()
+    for row in (["Start", "Text"], [time(0, 0, 1), FIRST], [time(0, 0, 12), SECOND]):
+        sheet.append(row)
+    book.save(content)
+    assert start_of(words(content.getvalue(), "a.xlsx"), "Trams") == 12
 
 
 def test_manifest_keeps_files_of_one_name_apart_and_prefers_the_recognisers_text(read):

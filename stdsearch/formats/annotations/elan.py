@@ -64,7 +64,7 @@ def _read(document: Document) -> list[Transcript]:
             list(_segments(tier, timeline)),
             tier.get("LINGUISTIC_TYPE_REF"),
             tier.get("PARTICIPANT"),
-            is_dependent=bool(tier.get("PARENT_REF")),
+            tier.get("PARENT_REF"),
         )
         for tier in root.find("TIER")
     ]

@@ -6,6 +6,7 @@ from enum import IntEnum
 from statistics import median
 
 from stdsearch.formats.document import Document
+from stdsearch.formats.limits import MAX_NESTING
 from stdsearch.formats.segments import Segment, segment_transcripts
 from stdsearch.transcript import Transcript
 
@@ -39,32 +40,37 @@ _NAMES = {
 _SPEAKER_TIER = _naming("speaker|turn|話者")
 _PAUSES = {"sp", "sil", "spn", "pau", "silB", "silE", "SIL", "SP"}
 _LONGEST_PHONE = 0.15  # seconds, as a median
+_LEAST_COVERAGE = 0.8
+_MOST_TIERS = 500
 
 
 @dataclass(frozen=True, slots=True)
 class Tier:
-    """`type`, `participant` and `is_dependent` are ELAN's."""
+    """`type`, `participant` and `parent` are ELAN's."""
 
     name: str
     segments: list[Segment]
     type: str = ""
     participant: str = ""
-    is_dependent: bool = False
+    parent: str = ""
 
 
 def tier_transcripts(document: Document, tiers: list[Tier]) -> list[Transcript]:
+    if len(tiers) > _MOST_TIERS:
+        raise document.error(f"more than {_MOST_TIERS} tiers; keep those that hold the words")
     tiers = [
         replace(tier, segments=said)
         for tier in tiers
         if (said := [it for it in tier.segments if it.text.strip() and it.text.strip() not in _PAUSES])
     ]
-    ranked = sorted(((*_role(tier), tier) for tier in tiers), key=lambda entry: entry[0])
+    ranked = sorted(_with_roles(tiers), key=lambda entry: entry[0])
     chosen: dict[str, Tier] = {}
     for level, speaker, tier in ranked:
         is_worse = level > ranked[0][0]
         if level == Level.OTHER or (is_worse and (speaker in chosen or not speaker)):
+            document.left_out("tiers", tier.name)
             continue
-        is_doubtful = level == Level.UNKNOWN and (tier.is_dependent or (is_worse and not tier.participant))
+        is_doubtful = level == Level.UNKNOWN and (tier.parent or (is_worse and not tier.participant))
         if is_doubtful or speaker in chosen or any(_repeats(tier, other) for other in chosen.values()):
             advice = 'if it is another speaker\'s, call it "NAME - words"'
             document.repaired(f'left out the tier "{tier.name[:40]}"; {advice}', tier.segments[0].line)
@@ -77,18 +83,46 @@ def tier_transcripts(document: Document, tiers: list[Tier]) -> list[Transcript]:
     return segment_transcripts(document, segments)
 
 
-def _role(tier: Tier) -> tuple[Level, str]:
+def _with_roles(tiers: list[Tier]) -> list[tuple[Level, str, Tier]]:
+    """Each tier's level and speaker. Words that were only partly aligned give way to the utterances."""
+    named = {tier.name: tier for tier in tiers}
+    roles = [(*_role(tier, _root(tier, named)), tier) for tier in tiers]
+    letters = [sum(c.isalnum() for it in tier.segments for c in it.text) for tier in tiers]
+    said: dict[str, int] = {}
+    for (level, speaker, tier), count in zip(roles, letters, strict=True):
+        if level == Level.UTTERANCES or (level == Level.UNKNOWN and not tier.parent):
+            said.setdefault(speaker, count)
+    return [
+        (
+            Level.OTHER if level == Level.WORDS and count < _LEAST_COVERAGE * said.get(who, 0) else level,
+            who,
+            tier,
+        )
+        for (level, who, tier), count in zip(roles, letters, strict=True)
+    ]
+
+
+def _root(tier: Tier, named: dict[str, Tier]) -> Tier:
+    for _ in range(MAX_NESTING):
+        tier = named.get(tier.parent, tier) if tier.parent else tier
+    return tier
+
+
+def _role(tier: Tier, root: Tier) -> tuple[Level, str]:
     """Its level and its speaker, as in "Ann - words", "tx@Ann" or just "Ann"."""
     speaker, dash, kind = tier.name.rpartition(" - ")
     if not dash:
         kind, _, speaker = tier.name.partition("@")
+    speaker = tier.participant or speaker
+    inherited = None if root is tier else _role(root, root)[1]
     for level, pattern in _NAMES.items():
         if pattern.search(kind):
-            return level, tier.participant or speaker or pattern.sub("", kind).strip(" -_.:()[]")
+            rest = pattern.sub("", kind).strip(' -_.:()[]"')
+            return level, speaker or (rest if inherited is None else inherited)
     level = next((level for level, pattern in _NAMES.items() if pattern.search(tier.type)), Level.UNKNOWN)
     if level == Level.UNKNOWN and (_SPEAKER_TIER.fullmatch(tier.name) or _holds_phones(tier)):
         level = Level.OTHER
-    return level, tier.participant or tier.name
+    return level, tier.participant or inherited or tier.name
 
 
 def _holds_phones(tier: Tier) -> bool:

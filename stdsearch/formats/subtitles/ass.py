@@ -39,6 +39,7 @@ def _read(document: Document) -> list[Transcript]:
             event = dict(zip(names, values, strict=True))
             if _WRITTEN_STYLE.search(event.get("style", "")):
                 document.repaired("left out a line whose style is for signs, titles or ruby", number)
+                document.left_out("signs and titles", _shown(event["text"]))
                 continue
             start, end = (_time(document, event[name], number) for name in ("start", "end"))
             speaker = event.get("name") or event.get("actor") or None

@@ -104,6 +104,7 @@ class _Reader:
     def cues(self, node: Node, speaker: str | None = None) -> Iterator[Cue]:
         for child in node.find("body", "div", "p"):
             if _UNSPOKEN_ROLES & set(child.get("role").split()):
+                self._document.left_out("descriptions and translations", child.text())
                 continue
             voice = self._speaker(child) or speaker
             if child.name != "p":

@@ -12,18 +12,23 @@ from stdsearch.formats.document import Document, Format
 from stdsearch.formats.files import NotATranscriptError
 from stdsearch.formats.jsondata import Json
 from stdsearch.formats.segments import Segment, segment_transcripts
-from stdsearch.formats.tables import Row, separators, split_rows
+from stdsearch.formats.tables import Row, read_sheet, separators, split_rows
 from stdsearch.formats.tabular.columns import Columns, TimeColumn, columns_of
 from stdsearch.formats.tabular.times import times_of
 from stdsearch.transcript import Transcript
 
-_EXTENSIONS = (".csv", ".tsv")
+_EXTENSIONS = (".csv", ".tsv", ".xlsx")
 _MOST_TITLE_ROWS = 10
 _MOST_KEYS = 200
 _SHORTEST_SPEECH = 24  # bytes, as a median; a column of shorter texts is a list of terms
 _WHISPER_HEADER = re.compile(r"start\tend\t(?:speaker\t)?text\n")
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _BACKSLASHED = re.compile(r'^(\d+,\d+,(?:[^,"\n]*,)?")((?:[^"\\\n]|\\["\\])*+)"$', re.MULTILINE)
+
+
+def sheet_text(content: bytes, name: str) -> str:
+    """The sheet of a workbook that holds the speech, as delimited text."""
+    return read_sheet(content, name, lambda row: columns_of(row.cells) is not None).text
 
 
 def _is_named_table(document: Document) -> bool:
@@ -73,15 +78,15 @@ def _is_manifest(document: Document) -> bool:
     return document.json.has("audio_filepath") and _matches(document)
 
 
+def _json_row(record: Json, keys: list[str]) -> Row:
+    cells = ["" if (value := record[key].value) is None else clean(str(value)) for key in keys]
+    spaced = tuple(at for at, cell in enumerate(cells) if cell[:1] == " ")
+    return Row(record.line or 1, [cell.strip() for cell in cells], spaced)
+
+
 def _table(document: Document) -> tuple[Columns, list[Row]]:
     if document.values and (columns := columns_of(keys := _keys(document))):
-        rows = [
-            Row(
-                record.line or 1,
-                [clean(str(it if (it := record[key].value) is not None else "")).strip() for key in keys],
-            )
-            for record in _records(document)
-        ]
+        rows = [_json_row(record, keys) for record in _records(document)]
         for record in _records(document):
             if isinstance((said := record[keys[columns.text]]).value, dict | list):
                 said.text()  # Raises, naming the place.
@@ -137,9 +142,8 @@ def _read(document: Document) -> list[Transcript]:
     groups: dict[tuple[str, str], list[Segment]] = defaultdict(list)
     for row, recording, (start, end) in zip(rows, recordings, times_of(document, columns, rows), strict=True):
         speaker = " ".join(row.cell(columns.speaker).split()).strip("?") or None
-        segment = Segment(
-            row.cell(columns.text), start, end, row.line, speaker, _confidence(document, columns, row)
-        )
+        text = " " * (columns.text in row.spaced) + row.cell(columns.text)
+        segment = Segment(text, start, end, row.line, speaker, _confidence(document, columns, row))
         groups[recording, row.cell(columns.channel)].append(segment)
     return [
         replace(
