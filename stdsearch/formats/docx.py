@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from stdsearch.formats import plain
+from stdsearch.formats.boilerplate import is_notice
 from stdsearch.formats.cues import timing_of
 from stdsearch.formats.decoding import decode
 from stdsearch.formats.document import Format
@@ -17,25 +18,23 @@ _CHARACTERS = {"br": "\n", "cr": "\n", "tab": "\t", "noBreakHyphen": "-"}
 # Settings, deleted text, and the speakers' pictures with their initials.
 _UNSEEN = {"pPr", "rPr", "del", "moveFrom", "drawing", "pict", "AlternateContent", "rt"}
 _TURN = re.compile(r"(\S.{0,80}?)(?: {2,}|\t)((?:\d{1,2}:)?\d{1,2}:\d\d)")
-_NOTICE = re.compile(
-    r"[^.?!。\n]{1,80}(?:(?:started|stopped) transcription|(?:joined|left) the meeting|文字起こしを(?:開始|停止)しました)"
-)
+_ARRIVAL = re.compile(r"(?:[A-Z][\w.,'’()-]* ){2,5}(?:joined|left) the meeting")
 _MOST_TITLE_LINES = 5
 
 
 def transcript_text(content: bytes, name: str) -> str:
-    """The turns of a transcript, without the title, date and notices around them."""
+    """The turns of a transcript, without the title and date above them or the comings and goings."""
     paragraphs = [
         "".join(_pieces(node)).strip() for node in parse_nodes(_body(content, name), name).find("p")
     ]
-    kept = [paragraph for paragraph in paragraphs if not _NOTICE.fullmatch(paragraph)]
+    kept = [paragraph for paragraph in paragraphs if not _ARRIVAL.fullmatch(paragraph)]
     lines = [line.strip() for line in "\n\n".join(kept).split("\n")]
     if any(map(timing_of, lines)):
         return "\n".join(lines)
     turns = {index: found for index, line in enumerate(lines) if (found := _TURN.fullmatch(line))}
     # An agenda has times too, but neither starts at 0 nor keeps returning to the same names.
     if not turns or not (
-        len(kept) < len(paragraphs)
+        any(map(is_notice, lines))
         or turns[min(turns)][2].startswith(("0:", "00:"))
         or len({turn[1] for turn in turns.values()}) <= len(turns) / 2
     ):

@@ -87,7 +87,8 @@ def test_plain_text_under_the_title_transcript_is_not_a_table(words):
 
 
 def test_rows_go_to_their_recording_channel_and_speaker(read):
-    table = "Transcript\n\nfile,channel,speaker,text\nin/a.wav,1,Agent,Hello\n,2,Caller,Hi\nin/b.wav,1,Agent,So, bye\n"
+    table = "Transcript\n\nfile,channel,speaker,text\n"
+    table += "in/a.wav,1,Agent,Hello\n,2,Caller,Hi\nin/b.wav,1,Agent,So, bye\n"
     assert [
         (it.recording, it.channel, word.speaker, word.text, word.start)
         for it in read(table, "calls.csv")

@@ -170,9 +170,10 @@ def _refuse_unless_speech(document: Document, columns: Columns, rows: list[Row])
         and not columns.start
     ):
         cause = "a table that lists transcripts, and holds no speech itself"
-    elif not columns.has_context and not columns.is_named_speech:
-        if not texts or median(len(text.encode()) for text in texts) < _SHORTEST_SPEECH:
-            cause = 'a table of short texts, such as terms; if they are speech, head them "transcript"'
+    elif not (columns.has_context or columns.is_named_speech) and (
+        not texts or median(len(text.encode()) for text in texts) < _SHORTEST_SPEECH
+    ):
+        cause = 'a table of short texts, such as terms; if they are speech, head them "transcript"'
     if cause:
         raise NotATranscriptError(document.file.name, cause)
 
