@@ -82,6 +82,11 @@ def test_metadata_terms_and_hits_are_not_speech(read, table):
         read(table, "beside.csv")
 
 
+def test_table_without_rows_is_never_silently_empty(words, warnings):
+    assert words("start,end,text\n0,2,\n", "a.csv") == []
+    assert "no row has text" in warnings[0]
+
+
 def test_plain_text_under_the_title_transcript_is_not_a_table(words):
     assert [word for word, *_ in words("Text\nWell, yes\n", "a.txt")] == ["Text", "Well,", "yes"]
 

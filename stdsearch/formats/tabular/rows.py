@@ -132,6 +132,8 @@ def _read(document: Document) -> list[Transcript]:
     columns, rows = _table(document)
     rows = [row for row in rows if row.cell(columns.text)]
     _refuse_unless_speech(document, columns, rows)
+    if not rows:
+        document.repaired("no row has text; read as a recording without speech")
     if columns.unread_time:
         document.repaired(
             f'"{columns.unread_time[:40]}" is not read; call a column of times start_s or start_ms'
