@@ -34,6 +34,7 @@ NOTATIONS = _pairs("""
     Mr. Patel = mister Patel; Dr Okafor = Doctor Okafor; St. Louis = Saint Louis; Acme Ltd = Acme Limited
     healthcare = health care; e-commerce = ecommerce; cyber security = cybersecurity; PayPal = pay pal
     USD 5 million = $5 million; Dr = doctor; Elm St = Elm Street; 6-9 = six to nine; 250k = 250,000
+    room 007 = room double oh seven; 8000 = eight triple zero
     1-800-555-0142 = one eight hundred five five five zero one four two
 """)
 HOMOPHONES = _pairs("""

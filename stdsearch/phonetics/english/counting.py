@@ -31,10 +31,11 @@ _SMALL = (
     | {f"{word[:-1]}ies": (value, "s") for word, value in zip(_CARDINALS[20:], _VALUES[20:], strict=True)}
 )
 _DIGITS = {word: str(value) for value, word in enumerate(_CARDINALS[:10])} | {"oh": "0", "o": "0"}
+_REPEATS = {"double": 2, "triple": 3}
 CURRENCY_MARKS = frozenset({*CURRENCIES, "usd", "eur", "gbp", "jpy", "inr"})
 POWERS = {scale: 1000 ** (place + 1) for place, scale in enumerate(SCALES)}
 VOCABULARY = frozenset(
-    {*_SMALL, *POWERS, *CURRENCY_MARKS, "hundred", "hundreds", "hundredth", "and", "half", "point"}
+    {*_SMALL, *_REPEATS, *POWERS, *CURRENCY_MARKS, "hundred", "hundreds", "hundredth", "and", "half", "point"}
 )
 _WRITTEN = re.compile(r"((?:[0-9]+|\.[0-9]+)(?:[.:][0-9]+)*)(st|nd|rd|th|s)?")
 _QUANTITY = re.compile(r"[0-9]{1,15}(?:\.[0-9]{1,9})?")
@@ -50,6 +51,11 @@ def in_digits(value: Decimal) -> str:
 def is_thousands(text: str) -> bool:
     """Unlike "401k", "4k" and "10k", which are names."""
     return bool(re.fullmatch(r"(?:[2-9]|\d\d)0k", text))
+
+
+def are_digits(words: Sequence[str]) -> bool:
+    """As "eight zero three", which is said just so within a longer run of digits."""
+    return len(words) > 2 and all(word in _DIGITS for word in words)
 
 
 def find_numbers(words: Sequence[str], pauses: Collection[int]) -> list[Number]:
@@ -78,10 +84,14 @@ class _Clause:
 
     def _digit_by_digit(self, first: int) -> Number | None:
         """As in "four oh one". Two digits alone are more often a range, or a code and a count."""
-        digits = self._digits(first)
-        if len(digits) < 3 or self._words[first] in ("o", "oh") or self._words[first + len(digits)] in POWERS:
+        words, digits, stop = self._words, "", first
+        while words[stop] in _DIGITS or (words[stop] in _REPEATS and words[stop + 1] in _DIGITS):
+            is_repeat = words[stop] in _REPEATS
+            digits += _DIGITS[words[stop + is_repeat]] * _REPEATS.get(words[stop], 1)
+            stop += 1 + is_repeat
+        if len(digits) < 3 or words[first] in ("o", "oh") or words[stop] in POWERS:
             return None
-        return Number(digits, first, first + len(digits))
+        return Number(digits, first, stop)
 
     def _digits(self, place: int) -> str:
         stop = place

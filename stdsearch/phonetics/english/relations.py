@@ -7,7 +7,7 @@ from itertools import islice, pairwise, product
 from stdsearch.phonetics.english import dictionary
 from stdsearch.phonetics.english.abbreviations import MONTHS, TITLES, UNITS, WORDS, full_forms
 from stdsearch.phonetics.english.atoms import Atom, Kind, atoms_of, pieces_of
-from stdsearch.phonetics.english.counting import ROMAN, VOCABULARY
+from stdsearch.phonetics.english.counting import ROMAN, VOCABULARY, are_digits
 from stdsearch.phonetics.english.notations import are_one_compound, notations, rewordings
 from stdsearch.phonetics.language import Heard, Relation
 from stdsearch.phonetics.spelling import spelling_key, spelling_tokens
@@ -88,6 +88,8 @@ def _relation(term: _Term, heard: Heard) -> Relation:
     first, stop = len(heard.before), len(heard.before) + len(heard.words)
     written = f" {spelling_key(' '.join(heard.words))} "
     is_written = f" {' '.join(term.words)} " in written
+    if is_written and are_digits(term.words):
+        return Relation.SAME
     # A term without a number may be part of one, or of its unit: "million", "percent".
     atoms = pieces_of(tokens) if term.is_plain and is_written else atoms_of(tokens)
     inside = [place for place, atom in enumerate(atoms) if atom.last >= first and atom.first < stop]
