@@ -35,7 +35,7 @@ _LONGEST_NOTICE = 400
 
 def is_notice(text: str) -> bool:
     """Whether a whole line or caption is a credit or an exporter's remark."""
-    text = text.strip(" #*_()[]")
+    text = text.replace("**", "").strip(" #*_()[]")
     return len(text) < _LONGEST_NOTICE and bool(
         _NOTICE.fullmatch(text) or _TRANSCRIPTION_SWITCHED.fullmatch(text)
     )

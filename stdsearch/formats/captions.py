@@ -14,7 +14,9 @@ from stdsearch.transcript import Transcript
 
 _UNPADDED_TIMES = re.compile(r"^0:\d:\d+\.\d+ -->", re.MULTILINE)
 _ONLY_A_NOTE = re.compile(r"[-–♪ ]*[(（*【]([^()（）*【】]{1,80})[)）*】][♪ ]*")
-_IN_CAPITALS = re.compile(r"(?:^|(?<=[.?!>-])) ?\(([A-Z][A-Z ,-]{2,60})\)")
+_BETWEEN_SENTENCES = re.compile(
+    r"(?:^|(?<=[.?!>)-])) ?\(([A-Z][A-Z ,-]{2,60}|[a-z ]{2,50}(?:s|ing)(?=\) [A-Z]))\)"
+)
 
 
 def caption_transcript(document: Document, cues: list[Cue], language: str | None = None) -> Transcript:
@@ -54,7 +56,7 @@ def spoken_transcript(document: Document, cues: list[Cue], language: str | None 
 def _drop_sound_notes(document: Document, cues: list[Cue]) -> None:
     """Notes known by where they stand. Those known by their words go when the text is split."""
 
-    def in_capitals(found: re.Match[str]) -> str:
+    def dropped(found: re.Match[str]) -> str:
         if not is_description(found[1]):
             return found[0]
         document.left_out("sound notes", found[0])
@@ -68,7 +70,7 @@ def _drop_sound_notes(document: Document, cues: list[Cue]) -> None:
             document.left_out("sound notes", note[0])
             cue.lines = []
         elif not are_words:
-            cue.lines = [_IN_CAPITALS.sub(in_capitals, line) if "(" in line else line for line in cue.lines]
+            cue.lines = [_BETWEEN_SENTENCES.sub(dropped, it) if "(" in it else it for it in cue.lines]
 
 
 def _take_name_lines(document: Document, cues: list[Cue]) -> None:

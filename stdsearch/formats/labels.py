@@ -3,7 +3,8 @@
 import html
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 
 from stdsearch.formats.cues import VOICE, Cue, plain_text, without_opening
 from stdsearch.formats.document import Document
@@ -20,7 +21,9 @@ _IN_BRACKETS = re.compile(
     rf"{_OPENING}[(（\[［【](?P<name>(?:[^()（）\[\]［］【】]|[(（][^()（）]{{1,30}}[)）]){{1,60}})[)）\]］】]\s*"
 )
 _BEFORE_QUOTE = re.compile(r"(?P<arrows>)(?P<name>[^\s「」≫＞]{1,12})(?:[≫＞]|(?=「[^「」]*」?$))")
+_BEFORE_GAP = re.compile(r"(?P<arrows>[○◯〇◎])?(?P<name>[^\t　]{1,40})[\t　]\s*(?=\S)")
 _READING = re.compile(r"[(（][ぁ-ん ]+[)）]")
+_TITLED = re.compile("(?:委員|議員|大臣|[議会局部課市町村座]長|委員長|知事|参考人|事務局|君|氏|さん)）?$")
 _MOSTLY = 0.6
 
 
@@ -47,6 +50,7 @@ def take_speakers(document: Document, cues: list[Cue]) -> None:
     spoken = [index for index, cue in enumerate(cues) if cue.text]
     before_colons = _names_before_colons(_find(_BEFORE_COLON, shown), len(spoken), min(spoken, default=0))
     labels = [
+        *_names_before_gaps(_find(_BEFORE_GAP, shown), len(spoken)),
         *_names_before_quotes(_find(_BEFORE_QUOTE, shown), len(spoken)),
         *_names_in_brackets(_find(_IN_BRACKETS, shown), shown),
         *before_colons,
@@ -103,19 +107,29 @@ def _names_before_colons(labels: list[_Label], cues: int, first: int) -> list[_L
         ]
     sure = {it.name for it in labels if is_role(it.name) or (it.follows_arrows and it.name in names)}
     # A turn begins with a capital, and what follows a spoken colon does not.
-    turns = [it for it in labels if it.name in names and (it.name in sure or not it.speech[:1].islower())]
+    # But recognisers change speaker in mid-sentence too, which shows in names that keep alternating.
+    changes = Counter(name for name, _ in groupby(label.name for label in labels))
+    alternating = {name for name in changes if changes[name] > 1 and (name in names or " " not in name)}
+    if len(alternating) > 1:
+        sure |= alternating
+    turns = [it for it in labels if it.name in sure or (it.name in names and not it.speech[:1].islower())]
     speakers = {label.name for label in turns}
     recurring = {name for name in speakers if counts[name] > 1}
     in_capitals = {name for name in speakers if name.isupper()}
     opens = bool(turns) and turns[0].cue == first
-    takes_turns = len(speakers) > 1 and (sure or recurring or opens or len(in_capitals) > 1)
-    if not takes_turns:
-        speakers = sure | {name for name in recurring if is_full_name(name) or name in in_capitals or opens}
+    in_full = set(filter(is_full_name, speakers))
+    if not (len(speakers) > 1 and (sure or recurring or opens or len(in_capitals | in_full) > 1)):
+        speakers = sure | (recurring | in_full if opens else recurring & (in_full | in_capitals))
     return [label for label in labels if label.name in speakers]
 
 
 def _names_in_brackets(labels: list[_Label], shown: list[list[str]]) -> list[_Label]:
     """Brackets also hold sounds and asides. A name has speech after it in its cue."""
+    seen = {label.name for label in labels}
+    labels = [
+        replace(label, name=owner) if (owner := label.name.removesuffix("の声")) in seen else label
+        for label in labels
+    ]
     labels = [
         label
         for label in labels
@@ -131,12 +145,14 @@ def _names_in_brackets(labels: list[_Label], shown: list[list[str]]) -> list[_La
         if counts[name] > 1
         or is_role(name)
         or JAPANESE.search(name)
-        or (on_own_line[name] and is_full_name(name))
+        or ((on_own_line[name] or (labels[0].cue, labels[0].name) == (0, name)) and is_full_name(name))
     }
     if len(names) > 1 or sure:
         sure |= names
     if sure and on_own_line.total() >= _MOSTLY * len(shown):
-        sure |= {name for name, count in on_own_line.items() if count > 1}
+        sure |= {
+            name for name, count in on_own_line.items() if count > 1 or on_own_line.total() >= len(shown)
+        }
     sure |= {name for name in counts if may_be_kana_name(name) and counts[name] > 1}
     return [label for label in labels if label.name in sure]
 
@@ -158,6 +174,14 @@ def _names_before_quotes(labels: list[_Label], cues: int) -> list[_Label]:
     recur = len({label.name for label in labels}) < len(labels)
     is_usual = recur and len(labels) >= _MOSTLY * cues
     return [label for label in labels if is_usual or label.written.endswith(("≫", "＞"))]
+
+
+def _names_before_gaps(labels: list[_Label], cues: int) -> list[_Label]:
+    """A name and a tab or wide space on every line, or after the circle that Japanese minutes use."""
+    labels = [label for label in labels if is_name(label.name)]
+    if len(labels) >= 0.9 * cues and len(labels) > len({label.name for label in labels}) > 1:
+        return labels
+    return [label for label in labels if label.follows_arrows and _TITLED.search(label.name)]
 
 
 def _within_a_line(names: set[str]) -> re.Pattern[str] | None:

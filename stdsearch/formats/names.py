@@ -8,6 +8,7 @@ _ROLE = re.compile(
     r"(?:(?:unknown|unidentified|male|female) )?(?:speaker|spk)[ _-]?(?:\d{1,3}|[a-z])?"
     r"|(?:(?:co-?)?host|guest|interviewe[er]|moderator|narrator|operator|announcer|reporter|caller|presenter"
     r"|respondent|participant|panell?ist|audience member)(?: ?\d{1,2})?"
+    r"|(?-i:(?:WO)?MAN|BOY|GIRL|CHILD|VOICE|ALL|BOTH)(?: ?#?\d{1,2})?"
     r"|(?:話者|発言者|スピーカー) ?[\dA-ZＡ-Ｚ]{1,3}"
     r"|司会者?|ナレーション|ナレーター|記者|聞き手|オペレーター",
     re.IGNORECASE,
@@ -42,7 +43,7 @@ _GIVEN_NAME_IN_KANA = re.compile(r"[一-鿿々]{0,4}[ 　]?[ぁ-んー]{2,5}")
 
 def is_role(text: str) -> bool:
     """ "Speaker 2", "Host" or "Ann Lee (host)", which nobody takes for speech."""
-    name, _, role = text.replace("（", "(").rstrip(")）").partition("(")
+    name, _, role = re.sub(r"[（\[]", "(", text).rstrip(")）]").partition("(")
     return bool(_ROLE.fullmatch(name.strip()) or (_ROLE.fullmatch(role) and is_name(name.strip())))
 
 

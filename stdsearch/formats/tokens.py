@@ -4,7 +4,7 @@ import re
 
 from stdsearch.formats.document import Document, Place
 from stdsearch.formats.limits import MAX_WORD_CHARACTERS
-from stdsearch.formats.sounds import is_sound
+from stdsearch.formats.sounds import is_sentence, is_sound
 
 _MARK = re.compile(
     r"<[^<>\s]{1,40}>|\[[^\[\]]{0,80}\]|［[^［］]{0,80}］|\{[^{}\s]{1,40}\}|\+\+\w{1,40}\+\+"
@@ -20,7 +20,10 @@ def without_marks(document: Document, text: str) -> str:
         # Round brackets also hold real speech, so only well-known sounds are dropped from them.
         if mark["note"] and not is_sound(mark["note"]):
             return mark[0]
-        document.left_out("sound notes" if mark["note"] or mark[0][0] in "[［" else "marks", mark[0])
+        is_square = mark[0][0] in "[［"
+        if is_square and is_sentence(mark[0][1:-1]):
+            return f" {mark[0][1:-1]} "
+        document.left_out("sound notes" if mark["note"] or is_square else "marks", mark[0])
         return " "
 
     return text if text.isalnum() else _MARK.sub(replacement, text)

@@ -8,15 +8,14 @@ from stdsearch.formats.boilerplate import is_notice, title_block
 from stdsearch.formats.cues import Cue
 from stdsearch.formats.document import Document
 from stdsearch.formats.names import JAPANESE, is_name, is_role
-from stdsearch.formats.stamps import Line, clock_seconds, stamped_lines
+from stdsearch.formats.stamps import Line, clock_seconds, spells_out, stamped_lines
 
 _LETTER, _JAPANESE_CHARACTER = 0.065, 0.16  # seconds, at a usual pace
 _SLOWEST = 3  # times as long as usual; beyond that, a pause follows the words
 _LATEST_START = 3 * 3600  # A first time after this is a time of day.
 _DAY = 86_400
 _LABELLED = re.compile(r"[^:：]{1,40}(?:\D: |：)")
-_TIME_IN_WORDS = re.compile(r"(?:\d+ ?(?:hours?|minutes?|seconds?|時間|分|秒),? ?){1,3}")
-_CUE_MARKUP = re.compile(r"\\(?=[Nhn])|&(?=#?\w{1,10};)")
+_CUE_MARKUP = re.compile(r"\\(?=[Nhn])")
 
 
 def text_cues(document: Document) -> list[Cue]:
@@ -40,7 +39,7 @@ def text_cues(document: Document) -> list[Cue]:
 
 def _without_boilerplate(document: Document, lines: list[Line]) -> list[Line]:
     turn = next((index for index, line in enumerate(lines) if line.time or _LABELLED.match(line.text)), 0)
-    title = title_block([line.text.strip(" #*") for line in lines[:turn]])
+    title = title_block([line.text.replace("**", "").strip(" #") for line in lines[:turn]])
     kept: list[Line] = []
     for index, line in enumerate(lines):
         if index < title or (not line.time and (is_notice(line.text) or _spells_out(line.text, kept[-1:]))):
@@ -51,11 +50,7 @@ def _without_boilerplate(document: Document, lines: list[Line]) -> list[Line]:
 
 
 def _spells_out(text: str, before: list[Line]) -> bool:
-    """A page that is copied whole brings "1 minute, 5 seconds" for screen readers after its 1:05."""
-    if not before or not before[0].time or before[0].text or not _TIME_IN_WORDS.fullmatch(text):
-        return False
-    stated = [int(number) for number in re.findall(r"\d+", before[0].time) if int(number)]
-    return stated == [int(number) for number in re.findall(r"\d+", text)]
+    return any(line.time and not line.text and spells_out(text, line.time) for line in before)
 
 
 def _with_names(lines: list[Line]) -> list[Line]:

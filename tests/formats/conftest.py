@@ -1,3 +1,5 @@
+from itertools import groupby
+
 import pytest
 
 from stdsearch.formats import TranscriptFile, read_transcripts
@@ -37,3 +39,17 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def script(read):
+    """What was read, as `speaker=words / speaker=words`."""
+
+    def script(content, name="a.txt"):
+        [transcript] = read(content, name)
+        return " / ".join(
+            (f"{speaker}=" if speaker else "") + " ".join(word.text for word in words)
+            for speaker, words in groupby(transcript.words, lambda word: word.speaker)
+        )
+
+    return script

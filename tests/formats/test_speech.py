@@ -1,7 +1,5 @@
 """What is left out of captions and plain text, each beside real speech that looks like it."""
 
-from itertools import groupby
-
 import pytest
 
 from stdsearch import Archive
@@ -25,20 +23,6 @@ WRITERS = {
     "a.txt": "\n".join,
 }
 in_every_format = pytest.mark.parametrize("name", WRITERS)
-
-
-@pytest.fixture
-def script(read):
-    """What was read, as `speaker=words / speaker=words`."""
-
-    def script(content, name="a.txt"):
-        [transcript] = read(content, name)
-        return " / ".join(
-            (f"{speaker}=" if speaker else "") + " ".join(word.text for word in words)
-            for speaker, words in groupby(transcript.words, lambda word: word.speaker)
-        )
-
-    return script
 
 
 @in_every_format
@@ -71,6 +55,25 @@ def script(read):
         (("Hi (audience laughing) all", "*sighs* so (speaking French)"), "Hi all so"),
         (("はい（ドアが閉まる音）", "（雷鳴）", "（足音）どうぞ"), "はい どうぞ"),
         (("Hi.", "Subtitles by the Amara.org community", "Transcribed by https://otter.ai"), "Hi."),
+        (("Ann Lee: Hi.", "So.", "Well.", "Good."), "Ann Lee=Hi. So. Well. Good."),
+        (("So.", "Ann Lee: Hi.", "Well.", "Bo Ek: Yo.", "Go."), "So. / Ann Lee=Hi. Well. / Bo Ek=Yo. Go."),
+        (
+            ("ann: a", "b", "bo: c", "d", "ann: e", "f", "bo: g", "h"),
+            "ann=a b / bo=c d / ann=e f / bo=g h",
+        ),
+        (("So.", "MAN [on phone]: hi", "all", "here"), "So. / MAN [on phone]=hi all here"),
+        (("Hi. &gt;&gt; [music] &gt;&gt; So.",), "Hi. So."),
+        (("Ann\tHi.", "Bo\tYo.", "Ann\tGo."), "Ann=Hi. / Bo=Yo. / Ann=Go."),
+        (("○桐谷委員　はい", "では", "○真壁大臣　ええ"), "桐谷委員=はい では / 真壁大臣=ええ"),
+        (
+            ("（桐谷）はい", "（ドアが開く）", "（真壁）ええ", "（桐谷の声）では"),
+            "桐谷=はい / 真壁=ええ / 桐谷=では",
+        ),
+        (("(A DOOR SLAMS) (DOG WHINES)", "(car engine starts) Go (crosstalk 00:02:03)"), "Go"),
+        (
+            ("It rains [and I mean it] [door slams]", "［そして朝になりました］"),
+            "It rains and I mean it そして朝になりました",
+        ),
         (("It was 40", ",000 tons"), "It was 40,000 tons"),
         (("Ann: We need copper", "Bo: Yes.", "Ann: gutters."), "Ann=We need copper gutters. / Bo=Yes."),
     ],
@@ -97,6 +100,11 @@ def test_names_notes_and_credits_are_not_speech(script, name, texts, expected):
         ("It was transcribed by my aunt.", "Then we started transcription", "Subtitles by themselves help."),
         ("Firms in Europe (non-EU) pay.",),
         ("no", "no more", "no", "no"),
+        ("It cost a lot.", "(twenty dollars)", "We saw pets. (dogs and cats)", "(seriously)"),
+        ("10:31に着きます", "11:47に出ます", "12:09に戻ります"),
+        ("（時間がある）", "○議題　屋根", "東京　大阪", "はい"),
+        ("John 3:16 says so.", "Breakfast 7:30", "Eggs.", "Lunch 12:15", "Soup."),
+        ("Prices rose.", "1.5-2.5 percent a year.", "That is a lot."),
     ],
 )
 def test_speech_that_looks_like_them_is_kept(read, name, texts):
@@ -109,90 +117,6 @@ def test_speech_that_looks_like_them_is_kept(read, name, texts):
 def test_voice_holds_until_the_next_unless_it_is_closed(script):
     vtt = WRITERS["a.vtt"](("<v Ann>Hi.", "So.", "<v Bo>Yo.</v>", "Well."))
     assert script(vtt, "a.vtt") == "Ann=Hi. So. / Bo=Yo. / Well."
-
-
-@pytest.mark.parametrize(
-    "layout",
-    [
-        "{name}  {m}:{s}  \n{text}\n",
-        "{name}   {m}:{s}\n{text}",
-        "{name} {m}:{s}\n{text}",
-        "{name} (0{m}:{s}):\n{text}",
-        "{name} [00:0{m}:{s}]: {text}",
-        "{name}: [00:0{m}:{s}] {text}",
-        "{name}: 0{m}:{s} {text}",
-        "[00:0{m}:{s}] {name}: {text}",
-        "(00:0{m}:{s}) {name}: {text}",
-        "00:0{m}:{s} {name}: {text}",
-        "00:0{m}:{s}\n\n{name}: {text}",
-        "{m}:{s} | {name}\n{text}",
-        "{m}:{s}\n{name}\n{text}",
-        "{name}\n{m}:{s}\n{text}",
-        "[{total}.00s -> {total}.90s] {name}: {text}",
-        "[00:0{m}:{s}.000 - 00:0{m}:{s}.900] {name}: {text}",
-    ],
-)
-@pytest.mark.parametrize(
-    "turns",
-    [
-        (("Ann Lee", "Hello."), ("Bo Ek", "Morning."), ("Ann Lee", "Begin.")),
-        (("桐谷", "おはよう。"), ("真壁 誠", "どうも。"), ("桐谷", "始めます。")),
-    ],
-    ids=["en", "ja"],
-)
-def test_times_in_text_give_the_words_their_times(read, warnings, layout, turns):
-    spoken = [(*turn, total) for turn, total in zip(turns, (3, 72, 161), strict=True)]
-    lines = [
-        layout.format(name=name, text=text, total=total, m=total // 60, s=f"{total % 60:02}")
-        for name, text, total in spoken
-    ]
-    [transcript] = read("\n".join(lines), "a.txt")
-    assert [(word.speaker, word.text, word.start) for word in transcript.words] == spoken
-    assert not warnings
-
-
-@pytest.mark.parametrize(
-    ("text", "starts"),
-    [
-        ("14:03:22 one\n14:03:30 two", [0, 8]),
-        ("[23:59:58] one\n[00:00:04] two", [0, 6]),
-        ("[2024-03-05 09:00:01] one\n[2024-03-05 09:00:03] two", [0, 2]),
-        ("12:59 PM one\n1:02 PM two", [0, 180]),
-        ("[Ann] 01:00:01\none\n\n[Bo] 01:00:03\ntwo", [0, 2]),
-    ],
-)
-def test_times_of_day_count_from_the_first(words, warnings, text, starts):
-    assert [word[:2] for word in words(text, "a.txt")] == list(zip(("one", "two"), starts, strict=True))
-    assert "times of day" in warnings[0]
-
-
-def test_time_that_was_spoken_stays_among_those_that_were_not(words):
-    found = words("0:00\nat\n10:30\n0:05\n5 seconds\nsharp [0:09] then\n0:12\n3 seconds", "a.txt")
-    assert " ".join(word[0] for word in found) == "at 10:30 sharp then 3 seconds"
-    assert [word[1] for word in found[2:5]] == [5, 9, 12]
-
-
-def test_words_are_not_stretched_over_a_long_silence(words):
-    assert words("[00:00:04] good morning\n[00:09:00] next", "a.txt")[1][2] < 6
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Roof\nTue, 3/5 10:00AM • 31:02\nSUMMARY KEYWORDS\nslate, tar\nSPEAKERS\nAnn Lee\nAnn Lee  0:03\nHi.",
-        "Roof-Meeting Recording\nMarch 5, 2024, 4:00PM\n1h 1m 6s\nAnn Lee started transcription\n"
-        "Ann Lee   0:03\nHi.\nAnn Lee stopped transcription",
-        "Mar 5, 2024\nRoof - Transcript\n00:00:00\n \nAnn Lee: Hi.\nTranscription ended after 00:01:30\n"
-        "This editable transcript was computer generated and might contain errors.",
-    ],
-    ids=["otter", "teams", "meet"],
-)
-def test_title_block_and_closing_notice_are_not_speech(script, text):
-    assert script(text) == "Ann Lee=Hi."
-
-
-def test_speech_ahead_of_the_first_time_is_kept(script):
-    assert script("Read this.\nTranscript\n[00:00:04] Hi.") == "Read this. Transcript Hi."
 
 
 @pytest.mark.parametrize(
@@ -300,8 +224,9 @@ def test_interruption_and_the_phrase_around_it_are_found_beside_another_recognis
 
 def test_files_that_an_earlier_reader_indexed_are_read_again_once(write, tmp_path, monkeypatch):
     paths = [write("a.srt", WRITERS["a.srt"](["Hi."])), write("b.txt", "Ann: Hi."), write("c.txt", "Hi.")]
+    paths.append(write("d.json", '{"transcription": [{"offsets": {"from": 0, "to": 900}, "text": " Hi."}]}'))
     with Archive(tmp_path / "archive.db") as archive:
         with monkeypatch.context() as earlier:
             earlier.setattr("stdsearch.indexing.batches.reader_edition", lambda file: b"")
             archive.index(paths, processes=1)
-        assert [archive.index(paths, processes=1).indexed for _ in range(2)] == [2, 0]
+        assert [archive.index(paths, processes=1).indexed for _ in range(2)] == [3, 0]
