@@ -79,6 +79,17 @@ def looks_like_query(text: str) -> bool:
     return bool(has_operator and not is_shouted) or bool(re.match(r"=\S|.*\w\w\*$", narrow))
 
 
+def reads_as_query(text: str) -> bool:
+    """For a box that takes terms and queries alike. Unlike a hint, it must not miss IBM AND AMD."""
+    narrow = text.translate(_NARROW).strip()
+    for mark in _MARK.finditer(narrow):
+        is_inside = mark.start() > 0 and mark.end() < len(narrow)
+        opens = mark.start() == 0 and (mark["quote"] or (mark[0] == "NOT" and narrow != "NOT"))
+        if opens or mark["measured"] or (is_inside and (mark["word"] or mark[0] in _MENDS)):
+            return True
+    return looks_like_query(text) or bool(re.search(r"\w\*\)*$", narrow))
+
+
 def _quoted(query: str, narrow: str, opening: int) -> tuple[str, int]:
     """The text up to the closing mark, and where to go on."""
     closers = _CLOSERS[narrow[opening]]

@@ -10,7 +10,9 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import JSONResponse
 
 from stdsearch.archive import Archive
-from stdsearch.query.tokens import LONGEST_QUERY
+from stdsearch.query.parsing import parse_query
+from stdsearch.query.tokens import LONGEST_QUERY, reads_as_query
+from stdsearch.query.tree import Said, Scope
 from stdsearch.questions.matches import Match
 from stdsearch.search.export import write_sheet
 from stdsearch.search.options import DEFAULT_LIMIT, Method, Options
@@ -19,6 +21,7 @@ from stdsearch.service.lanes import Lanes
 from stdsearch.service.media import MediaFolders
 from stdsearch.service.parameters import Filtered, Limit, WarningRoute, add_warning_headers, wants_all
 from stdsearch.service.searching import shown
+from stdsearch.transcript import Term
 
 MOST_KEYS = 20
 _Query = Annotated[str, Query(max_length=LONGEST_QUERY, description='Such as Affimed NEAR/10s "cancel"')]
@@ -68,6 +71,17 @@ def router(archive: Archive, media: MediaFolders, lanes: Lanes) -> APIRouter:
         """All matches, `by` day, week, month, year, speaker, term, a field, or * for every field."""
         options = Options(method, min_score=min_score)
         return JSONResponse(asdict(archive.count(q, *filter(None, by), filters=filters, options=options)))
+
+    @routes.get("/parse")
+    @lanes.reads
+    def parse(q: _Query, pronunciation: Annotated[str, Query(max_length=LONGEST_QUERY)] = "") -> Response:
+        """Whether what someone typed is one `term` or more. Either way, `query` says it as a query."""
+        found = parse_query(q) if reads_as_query(q) else Said(q)
+        if not isinstance(found, Said) or found.scope != Scope():
+            return JSONResponse({"query": q, "term": None, "pronunciation": None})
+        term = Term(found.term.text, pronunciation.strip() or found.term.pronunciation)
+        query = str(Said(term.text, term.pronunciation))
+        return JSONResponse({"query": query, "term": term.text, "pronunciation": term.pronunciation})
 
     return routes
 

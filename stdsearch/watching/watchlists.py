@@ -37,10 +37,12 @@ class Watchlists:
     def __iter__(self) -> Iterator[Watchlist]:
         return iter(self._store.watches.lists())
 
+    def find(self, name: str) -> Watchlist | None:
+        return next((it for it in self if it.name == _tidy(name)), None)
+
     def get(self, name: str) -> Watchlist:
-        for watchlist in self:
-            if watchlist.name == _tidy(name):
-                return watchlist
+        if watchlist := self.find(name):
+            return watchlist
         raise UsageError(f'There is no watchlist "{name}". `stdsearch watch list` shows them.')
 
     def save(
@@ -60,6 +62,15 @@ class Watchlists:
         watchlist = Watchlist(
             _tidy(name), _watched(terms, thresholds or {}), threshold, player.rstrip("/"), ""
         )
+        _check(watchlist)
+        return self.run(watchlist)
+
+    def add(self, name: str, terms: Terms, *, player: str = DEFAULT_PLAYER) -> int:
+        """As `save`, but a list that exists keeps its settings, and its terms of other texts."""
+        if not (watchlist := self.find(name)):
+            return self.save(name, terms, player=player)
+        both = {it.text.casefold(): it for it in (*watchlist.terms, *_watched(terms, {}))}
+        watchlist = replace(watchlist, terms=tuple(both.values()))
         _check(watchlist)
         return self.run(watchlist)
 
