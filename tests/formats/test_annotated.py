@@ -1,6 +1,5 @@
 """Subtitles, linguists' annotations and Word documents, and the formats that are refused by name."""
 
-import io
 import zipfile
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import pytest
 from stdsearch.errors import InputError
 from stdsearch.formats import NotATranscriptError
 from stdsearch.formats.limits import MAX_XML_CHARACTERS
+from tests.formats.caption_files import docx
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -142,20 +142,6 @@ def test_dependent_tier_has_its_parents_speaker(read):
 )
 def test_labels_and_sound_notes_are_not_speech_in_any_format(read, content):
     assert [(it.text, it.speaker) for it in read(content)[0].words] == [("Trams", "HOST"), ("run.", "HOST")]
-
-
-def docx(*paragraphs, body=None, method=zipfile.ZIP_DEFLATED):
-    def runs(text):
-        return "<w:r><w:br/></w:r>".join(f"<w:r><w:t>{line}</w:t></w:r>" for line in text.split("\n"))
-
-    deleted = "<w:del><w:r><w:t>struck</w:t></w:r></w:del>"
-    body = body or "".join(f"<w:p>{runs(text)}{deleted}</w:p>" for text in paragraphs)
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", method) as archive:
-        archive.writestr(
-            "word/document.xml", f'<w:document xmlns:w="urn:w"><w:body>{body}</w:body></w:document>'
-        )
-    return content.getvalue()
 
 
 def test_older_teams_document_is_read_as_captions(read):

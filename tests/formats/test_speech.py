@@ -6,23 +6,9 @@ from stdsearch import Archive
 from stdsearch.formats import TranscriptFile
 from stdsearch.formats.document import Document
 from stdsearch.formats.srt import FORMAT
+from tests.formats.caption_files import STYLED, TIMED, captions, timed
 
-
-def timed(cues, head="", timing="00:00:{:06.3f} --> 00:00:{:06.3f}"):
-    return head + "".join(f"{timing.format(start, end)}\n{text}\n\n" for start, end, text in cues)
-
-
-def in_turn(texts):
-    return [(2 * place, 2 * place + 2, text) for place, text in enumerate(texts)]
-
-
-WRITERS = {
-    "a.srt": lambda texts: timed(in_turn(texts)),
-    "a.vtt": lambda texts: timed(in_turn(texts), "WEBVTT\n\n"),
-    "a.sbv": lambda texts: timed(in_turn(texts), timing="0:00:{:06.3f},0:00:{:06.3f}"),
-    "a.txt": "\n".join,
-}
-in_every_format = pytest.mark.parametrize("name", WRITERS)
+in_every_format = pytest.mark.parametrize("name", [*TIMED, "a.txt"])
 
 
 @in_every_format
@@ -39,7 +25,6 @@ in_every_format = pytest.mark.parametrize("name", WRITERS)
         (("(Ann Lee)\nHi.", "(Bo Ek)\nYo.", "Well."), "Ann Lee=Hi. / Bo Ek=Yo. Well."),
         (("[Ann] Hi.", "[Bo] Yo.", "[Music] So."), "Ann=Hi. / Bo=Yo. So."),
         (("Ann:\nHi.", "Bo:\nYo.", "Ann:\nGo."), "Ann=Hi. / Bo=Yo. / Ann=Go."),
-        (("<i>ANN: Hi.</i>", "So.", "- BO: Yo.", "Well."), "ANN=Hi. So. / BO=Yo. Well."),
         (("**Ann:** Hi.", "**Bo:** Yo."), "Ann=Hi. / Bo=Yo."),
         (("Ann: Hi. Bo: Yo.", "Bo: So.", "Ann: Go."), "Ann=Hi. / Bo=Yo. So. / Ann=Go."),
         (("ann's phone: Hi.", "Bo: Yo.", "ann's phone: Go."), "ann's phone=Hi. / Bo=Yo. / ann's phone=Go."),
@@ -62,9 +47,6 @@ in_every_format = pytest.mark.parametrize("name", WRITERS)
             "ann=a b / bo=c d / ann=e f / bo=g h",
         ),
         (("So.", "MAN [on phone]: hi", "all", "here"), "So. / MAN [on phone]=hi all here"),
-        (("Hi. &gt;&gt; [music] &gt;&gt; So.",), "Hi. So."),
-        (("Ann\tHi.", "Bo\tYo.", "Ann\tGo."), "Ann=Hi. / Bo=Yo. / Ann=Go."),
-        (("○桐谷委員　はい", "では", "○真壁大臣　ええ"), "桐谷委員=はい では / 真壁大臣=ええ"),
         (
             ("（桐谷）はい", "（ドアが開く）", "（真壁）ええ", "（桐谷の声）では"),
             "桐谷=はい / 真壁=ええ / 桐谷=では",
@@ -79,7 +61,7 @@ in_every_format = pytest.mark.parametrize("name", WRITERS)
     ],
 )
 def test_names_notes_and_credits_are_not_speech(script, name, texts, expected):
-    assert script(WRITERS[name](texts), name) == expected
+    assert script(captions(name, texts), name) == expected
 
 
 @in_every_format
@@ -108,14 +90,28 @@ def test_names_notes_and_credits_are_not_speech(script, name, texts, expected):
     ],
 )
 def test_speech_that_looks_like_them_is_kept(read, name, texts):
-    [transcript] = read(WRITERS[name](texts), name)
+    [transcript] = read(captions(name, texts), name)
     assert [word.text for word in transcript.words] == " ".join(texts).split()
     assert not any(word.speaker or word.reading for word in transcript.words)
     assert transcript.cue_times == (name != "a.txt")
 
 
+@pytest.mark.parametrize("name", ["a.srt", "a.txt"])
+@pytest.mark.parametrize(
+    ("texts", "expected"),
+    [
+        (("<i>ANN: Hi.</i>", "So.", "- BO: Yo.", "Well."), "ANN=Hi. So. / BO=Yo. Well."),
+        (("Hi. &gt;&gt; [music] &gt;&gt; So.",), "Hi. So."),
+        (("Ann\tHi.", "Bo\tYo.", "Ann\tGo."), "Ann=Hi. / Bo=Yo. / Ann=Go."),
+        (("○桐谷委員　はい", "では", "○真壁大臣　ええ"), "桐谷委員=はい では / 真壁大臣=ええ"),
+    ],
+)
+def test_names_are_known_in_markup_and_before_a_gap(script, name, texts, expected):
+    assert script(captions(name, texts), name) == expected
+
+
 def test_voice_holds_until_the_next_unless_it_is_closed(script):
-    vtt = WRITERS["a.vtt"](("<v Ann>Hi.", "So.", "<v Bo>Yo.</v>", "Well."))
+    vtt = captions("a.vtt", ("<v Ann>Hi.", "So.", "<v Bo>Yo.</v>", "Well."))
     assert script(vtt, "a.vtt") == "Ann=Hi. So. / Bo=Yo. / Well."
 
 
@@ -129,16 +125,36 @@ def test_highlighted_word_is_read_once_at_its_time(words, style, pieces, gap, gr
         first = 0 if grows else at
         return gap.join([*pieces[:first], style.format(gap.join(pieces[first : at + 1])), *pieces[at + 1 :]])
 
-    found = words(WRITERS["a.srt"](map(shown, range(len(pieces)))))
+    found = words(captions("a.srt", map(shown, range(len(pieces)))))
     assert [word[:2] for word in found] == [(piece, 2 * at) for at, piece in enumerate(pieces)]
 
 
+@pytest.mark.parametrize("name", STYLED)
+@pytest.mark.parametrize(
+    ("texts", "said"),
+    [
+        (("«we» go on", "we «go» on", "we go «on»"), ["we", "go", "on"]),
+        (("«船»は欠航", "船«は»欠航", "船は«欠航»"), ["船", "は", "欠航"]),
+    ],
+)
+def test_highlight_is_known_in_each_format_s_own_markup(words, script, name, texts, said):
+    assert [word[:2] for word in words(captions(name, texts), name)] == [*zip(said, (0, 2, 4), strict=True)]
+    assert script(captions(name, ("«I» said no", "I said «no»")), name) == "I said no I said no"
+
+
+@pytest.mark.parametrize("name", TIMED)
+def test_repeated_and_overlapping_cues_are_read_alike_in_every_format(script, name):
+    cues = [(1, 3, "Ann: Copper"), (1, 3, "Ann: Copper"), (2, 3.5, "Bo: Yes."), (3, 5, "Ann: gutters.")]
+    assert script(TIMED[name](cues), name) == "Ann=Copper gutters. / Bo=Yes."
+    assert script(captions(name, ("we go", "we go\non up", "on up\nand out")), name) == "we go on up and out"
+
+
 def test_words_said_again_with_another_stress_are_kept(script):
-    assert script(WRITERS["a.srt"](("<i>I</i> said no", "I said <i>no</i>"))) == "I said no I said no"
+    assert script(captions("a.srt", ("<i>I</i> said no", "I said <i>no</i>"))) == "I said no I said no"
 
 
 def test_growing_caption_is_read_once(script):
-    assert script(WRITERS["a.srt"](("we", "we go", "we go on", "we go on now"))) == "we go on now"
+    assert script(captions("a.srt", ("we", "we go", "we go on", "we go on now"))) == "we go on now"
 
 
 def test_hls_cue_is_read_once_on_the_clock_of_the_first_segment(words):
@@ -169,7 +185,8 @@ def test_two_speakers_who_say_the_same_at_once_are_both_kept(script):
     ],
 )
 def test_reading_gives_the_word_its_sound(read, name, text, expected):
-    [transcript] = read(WRITERS[name]([text]), name)
+    name = "a.vtt" if "<" in text and name == "a.json3" else name  # Its text is never markup.
+    [transcript] = read(captions(name, [text]), name)
     assert [(word.text, word.reading) for word in transcript.words] == expected
 
 
@@ -183,7 +200,7 @@ def test_interrupted_sentence_is_whole_and_every_word_keeps_its_time(words, scri
 @pytest.mark.parametrize("name", ["a.srt", "a.vtt", "a.txt"])
 def test_word_pieces_are_joined(script, name):
     pieces = (" An", " en", "orm", "ous", " (", "door", " slams", ")", " 40", ",000", ".")
-    assert script(WRITERS[name](pieces), name) == "An enormous 40,000."
+    assert script(captions(name, pieces), name) == "An enormous 40,000."
 
 
 def test_indented_prose_is_not_taken_for_word_pieces(script):
@@ -203,7 +220,7 @@ def test_text_on_the_line_of_times_is_kept(words):
 
 
 def test_document_lists_what_was_left_out():
-    content = WRITERS["a.srt"](("Ann: Hi.", "(DOOR SLAMS)", "Ann: So.")).encode()
+    content = captions("a.srt", ("Ann: Hi.", "(DOOR SLAMS)", "Ann: So.")).encode()
     FORMAT.read(document := Document(TranscriptFile("a.srt", "asr", "a", content)))
     assert [(it.kind, it.count, it.examples) for it in document.omissions()] == [
         ("speaker labels", 2, ("Ann:",)),
@@ -223,7 +240,7 @@ def test_interruption_and_the_phrase_around_it_are_found_beside_another_recognis
 
 
 def test_files_that_an_earlier_reader_indexed_are_read_again_once(write, tmp_path, monkeypatch):
-    paths = [write("a.srt", WRITERS["a.srt"](["Hi."])), write("b.txt", "Ann: Hi."), write("c.txt", "Hi.")]
+    paths = [write("a.srt", captions("a.srt", ["Hi."])), write("b.txt", "Ann: Hi."), write("c.txt", "Hi.")]
     paths.append(write("d.json", '{"transcription": [{"offsets": {"from": 0, "to": 900}, "text": " Hi."}]}'))
     with Archive(tmp_path / "archive.db") as archive:
         with monkeypatch.context() as earlier:

@@ -13,6 +13,7 @@ _SIGNATURE = re.compile(
 _USUAL_FIELDS = ["layer", "start", "end", "style", "name", "marginl", "marginr", "marginv", "effect", "text"]
 _TIME = re.compile(rf"-?{CLOCK}")
 _OVERRIDE = re.compile(r"\{([^{}]*)\}")
+_RESTYLING = re.compile(r"\\(?:[1-4]?[ca]&|alpha|[biu]\d|r|fs)")
 _DRAWING = re.compile(r"\\p(\d+)")
 _WRITTEN_STYLE = re.compile(
     r"(?<![a-z])(?:signs?|titles?|credits?|ruby|rubi|furigana)(?![a-z])", re.IGNORECASE
@@ -54,12 +55,17 @@ def _time(document: Document, written: str, line: int) -> float:
 
 
 def _shown(text: str) -> str:
-    """Without override codes, comments in braces, and the vector drawings that \\p1 switches on."""
+    """Without override codes, comments in braces, and the vector drawings that \\p1 switches on.
+
+    A change of style leaves a tag, since it may be a highlight that moves from word to word.
+    """
     shown, *parts = _OVERRIDE.split(text)
     is_drawing = False
     for codes, piece in zip(parts[::2], parts[1::2], strict=True):
         if scales := _DRAWING.findall(codes):
             is_drawing = bool(scales[-1].strip("0"))
+        if shown and _RESTYLING.search(codes):
+            shown += "<c>"
         shown += "" if is_drawing else piece
     return shown.replace("\\N", "\n").replace("\\n", "\n").replace("\\h", " ")
 

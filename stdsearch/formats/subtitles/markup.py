@@ -19,5 +19,5 @@ def lines_of(text: str) -> list[str]:
 
 def transcripts_of(document: Document, cues: list[Cue], language: str | None = None) -> list[Transcript]:
     """These formats may list cues in any order, and draw one several times over for an outline or a glow."""
-    distinct = {(cue.start, cue.end, cue.speaker, *cue.lines): cue for cue in cues if cue.lines}
+    distinct = {(cue.start, cue.end, cue.speaker, cue.text): cue for cue in cues if cue.lines}
     return [caption_transcript(document, sorted(distinct.values(), key=lambda cue: cue.start), language)]

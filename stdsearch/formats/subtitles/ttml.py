@@ -17,6 +17,7 @@ _CLOCK = re.compile(CLOCK)
 _CONTENT = ("body", "div", "p", "span")
 _UNSPOKEN_ROLES = {"sound", "music", "description", "title", "x-translation", "x-roman"}
 _RUBY_TAGS = {"container": "ruby", "text": "rt", "delimiter": "rp"}
+_STYLING = ("style", "color", "backgroundColor", "fontWeight", "fontStyle", "textDecoration")
 _SPACE = re.compile(r"\s+")
 
 
@@ -129,6 +130,7 @@ class _Reader:
                     *(self._rubies.get(name, "") for name in item.get("style").split()),
                 ]
                 tag = next((_RUBY_TAGS[role] for role in roles if role in _RUBY_TAGS), None)
+                tag = tag or ("c" if any(map(item.get, _STYLING)) else None)
                 voice = self._speaker(item) or speaker
                 if item.get("unit") == "word":  # Apple Podcasts puts no space between words.
                     yield " "

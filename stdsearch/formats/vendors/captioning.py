@@ -15,6 +15,8 @@ from stdsearch.formats.vendors.wording import longest_duration, times, with_ends
 from stdsearch.formats.words import checked_span, in_time_order
 from stdsearch.transcript import Transcript
 
+_LONGEST_WORD = 1.5  # seconds
+
 
 def _is_json3(document: Document) -> bool:
     root = document.json
@@ -31,8 +33,9 @@ def _read_json3(document: Document) -> list[Transcript]:
     captions = []
     for event in events:
         # A caption is in several parts where its style changes.
-        if (text := "".join(map(_text, event["segs"]))).strip():
-            captions.append(Piece(html.escape(text, quote=False), *_shown(event), None, None, event))
+        parts = [html.escape(text, quote=False) for text in map(_text, event["segs"]) if text]
+        if "".join(parts).strip():
+            captions.append(Piece("<c>".join(parts), *_shown(event), None, None, event))
     return _from_captions(document, captions)
 
 
@@ -82,7 +85,9 @@ def _read_podcast(document: Document) -> list[Transcript]:
         speaker = segment["speaker"].label() or speaker
         span = times(segment, "startTime", "endTime")
         captions.append(Piece(segment["body"].text(), *span, None, speaker, segment))
-    if not are_words(captions):
+    # Short Japanese captions look like words, but last longer.
+    lasting = sum((it.end or 0) - (it.start or 0) > _LONGEST_WORD for it in captions)
+    if not are_words(captions) or lasting > len(captions) / 2:
         return _from_captions(document, captions)
     words = segment_words(document, with_ends(captions), root["text"])
     return _checked(document, document.transcript(in_time_order(document, words)))
