@@ -54,7 +54,7 @@ def _continues_word(before: str, text: str) -> bool:
 def with_whole_sentences(cues: list[Cue]) -> list[Cue]:
     """Put what others say in the middle of a sentence after its end. Every cue keeps its times."""
     if len({cue.speaker for cue in cues}) < 2:
-        return cues
+        return _with_interjections_later(cues)
     is_punctuated = sum(bool(_SENTENCE_END.search(cue.text[-8:])) for cue in cues) >= len(cues) / 4
     turns: list[list[Cue]] = []
     for cue in cues:
@@ -67,6 +67,28 @@ def with_whole_sentences(cues: list[Cue]) -> list[Cue]:
         else:
             turns.append([cue])
     return [cue for turn in turns for cue in turn]
+
+
+def _with_interjections_later(cues: list[Cue]) -> list[Cue]:
+    """Without names, a cue that comes and goes while an unfinished one is shown is another speaker's."""
+    kept: list[Cue] = []
+    waiting: list[Cue] = []
+    for cue in cues:
+        last = kept[-1] if kept else cue
+        is_within = last.start < cue.start and cue.end <= last.end
+        if not (is_within or waiting):
+            kept.append(cue)
+        elif _SENTENCE_END.search(last.text[-8:]) or not (is_within or _goes_on(last, waiting[0], cue)):
+            kept += [*waiting, cue]
+            waiting = []
+        else:
+            (waiting if is_within else kept).append(cue)
+    return kept + waiting
+
+
+def _goes_on(last: Cue, interjection: Cue, cue: Cue) -> bool:
+    is_soon = cue.start - last.end <= _LONGEST_BREATH and cue.start - interjection.start <= _LONGEST_DELAY
+    return is_soon and bool(_SENTENCE_END.search(interjection.text[-8:])) and not cue.text[:1].isupper()
 
 
 def _talks_on(last: Cue, interruption: list[Cue], cue: Cue, is_punctuated: bool) -> bool:

@@ -13,9 +13,14 @@ from stdsearch.transcript import Word
 # Three digits after a last colon can only be milliseconds. Two might be frames.
 CLOCK = r"(?:\d{1,6}:)?\d{1,3}:\d{1,2}(?:[.,]\d{1,9}|:\d{3}(?!\d))?"
 TIMING = re.compile(rf"(-?{CLOCK})[ \t]*(?:-{{1,3}}|[–—])>[ \t]*(-?{CLOCK})(?!\S)")
-_CLOCK_OR_SECONDS = rf"{CLOCK}|\d{{1,6}}\.\d{{1,9}}|\d{{1,2}},\d{{3}}"
+_CLOCK_OR_SECONDS = rf"{CLOCK}|\d{{1,2}},\d{{3}}|\d{{1,6}}(?:\.\d{{1,9}})?"
 _SETTINGS = r"(?:[ \t]+[A-Za-z]\w*:\S+)*"
-_BARE_TIMING = re.compile(rf"({_CLOCK_OR_SECONDS})[ \t]*-->[ \t]*({_CLOCK_OR_SECONDS})(?={_SETTINGS}$)")
+# Two whole numbers may as well be milliseconds or frames.
+_UNITLESS_TIMING = re.compile(r"\d+[ \t]*-->[ \t]*\d+(?!\S)")
+_BARE_TIMING = re.compile(
+    rf"(?!{_UNITLESS_TIMING.pattern})"
+    rf"({_CLOCK_OR_SECONDS})[ \t]*-->[ \t]*({_CLOCK_OR_SECONDS})(?={_SETTINGS}$)"
+)
 _SBV_TIMING = re.compile(r"(\d{1,3}:\d\d:\d\d\.\d{3}),(\d{1,3}:\d\d:\d\d\.\d{3})$")
 INLINE_TIME = re.compile(rf"<({CLOCK})>")
 
@@ -28,7 +33,7 @@ _RUBY_TEXT = re.compile(r"<(r[tp])>[^<]*(?:</\1>)?")
 _RUBY = re.compile(r"<ruby[^<>]{0,200}>(.{1,1000}?)(?:</ruby>|$)", re.DOTALL | re.IGNORECASE)
 _RUBY_PAIR = re.compile(r"(.*?)<rt[^<>]*>([^<]*)(?:</rt>)?", re.DOTALL)
 STYLE = re.compile(
-    r"</?(?:[bcisu]|font|span|em|strong)(?:[.\s][^<>]{0,200})?>|\{\\[^{}]{0,200}\}", re.IGNORECASE
+    r"</?(?:[bcisu]|font|span|em|strong|mark)(?:[.\s][^<>]{0,200})?>|\{\\[^{}]{0,200}\}", re.IGNORECASE
 )
 _BREAK = re.compile(r"<br ?/?>|\\[Nh]", re.IGNORECASE)
 _TAG = re.compile(rf"{STYLE.pattern}|</?(?:v|lang|ruby|rb)(?:[.\s][^<>]{{0,200}})?>", re.IGNORECASE)
@@ -93,7 +98,7 @@ def read_cues(document: Document, *, comments: re.Pattern[str] | None = None) ->
         is_last = index == len(lines) - 1
         if comments and (opens_block or line == "WEBVTT") and comments.match(line):
             skipping = True
-        if _BROKEN_TIMING.match(line) and not is_last:
+        if (_BROKEN_TIMING.match(line) or (opens_block and _UNITLESS_TIMING.fullmatch(line))) and not is_last:
             raise document.error(f'cannot read the times in "{line[:60]}"', number)
         # Without a blank line before it, a number is speech unless it is the one that is due.
         is_due = line == str(len(cues) + 1) and (opens_block or bool(cues and cues[-1].lines))

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from unicodedata import normalize
 
 _KANJI = "一-鿿㐀-䶿々〆ヶ"
-_KANA = "ぁ-ゖァ-ヺー"
+_KANA = "ぁ-ゖァ-ヺーｦ-ﾟ"
 _ANNOTATED = re.compile(
     r"｜(?P<base>[^｜《》]{1,40})《(?P<ruby>[^《》]{0,80})》"
     rf"|[(（《](?P<kana>[{_KANA}][{_KANA}・ 　]{{0,30}})[)）》]"
@@ -32,7 +33,7 @@ def with_readings(text: str) -> Iterator[tuple[str, str | None]]:
         if found["base"]:
             base, reading = found["base"], found["ruby"]
         else:
-            near, reading = before[-_LONGEST_BASE:], found["kana"] or found["respelling"]
+            near, reading = before[-_LONGEST_BASE:], normalize("NFKC", found["kana"] or found["respelling"])
             base = _read_as(near, reading) if found["kana"] else _respelled_as(near, reading)
             if not base:
                 continue

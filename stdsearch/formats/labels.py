@@ -15,13 +15,14 @@ _ARROWS = re.compile(r"(?<!\S)(?=>>|&gt;&gt;|≫|＞＞)")
 _CHANGE = re.compile(r"(?:>>+|≫|＞＞) ?")
 _OPENING = r"(?:(?P<arrows>>>+|≫|＞＞) ?|[-–] ?)?"
 _BEFORE_COLON = re.compile(
-    rf"{_OPENING}\**(?P<name>[^:：<>*]{{1,80}}?)\** ?(?::\**(?:\s+|$|(?={JAPANESE.pattern}))|：\**)"
+    rf"{_OPENING}\**(?P<name>[^:：<>*]{{1,80}}?)\** ?(?::\**(?:\s+|$|(?=[A-Z]|{JAPANESE.pattern}))|：\**)"
 )
 _IN_BRACKETS = re.compile(
     rf"{_OPENING}[(（\[［【](?P<name>(?:[^()（）\[\]［］【】]|[(（][^()（）]{{1,30}}[)）]){{1,60}})[)）\]］】]\s*"
 )
 _BEFORE_QUOTE = re.compile(r"(?P<arrows>)(?P<name>[^\s「」≫＞]{1,12})(?:[≫＞]|(?=「[^「」]*」?$))")
-_BEFORE_GAP = re.compile(r"(?P<arrows>[○◯〇◎])?(?P<name>[^\t　]{1,40})[\t　]\s*(?=\S)")
+_BEFORE_GAP = re.compile(r"(?P<arrows>[○◯〇◎])?(?P<name>[^\t　]{1,40}?)(?:[\t　]| [-–—] )\s*(?=\S)")
+_ALONE = re.compile(r"(?P<arrows>)(?P<name>[^:：()（）\[\]]{1,40})(?<=\w)$")
 _READING = re.compile(r"[(（][ぁ-ん ]+[)）]")
 _TITLED = re.compile("(?:委員|議員|大臣|[議会局部課市町村座]長|委員長|知事|参考人|事務局|君|氏|さん)）?$")
 _MOSTLY = 0.6
@@ -50,6 +51,7 @@ def take_speakers(document: Document, cues: list[Cue]) -> None:
     spoken = [index for index, cue in enumerate(cues) if cue.text]
     before_colons = _names_before_colons(_find(_BEFORE_COLON, shown), len(spoken), min(spoken, default=0))
     labels = [
+        *_names_on_own_lines(_find(_ALONE, shown), len(spoken)),
         *_names_before_gaps(_find(_BEFORE_GAP, shown), len(spoken)),
         *_names_before_quotes(_find(_BEFORE_QUOTE, shown), len(spoken)),
         *_names_in_brackets(_find(_IN_BRACKETS, shown), shown),
@@ -108,8 +110,7 @@ def _names_before_colons(labels: list[_Label], cues: int, first: int) -> list[_L
     sure = {it.name for it in labels if is_role(it.name) or (it.follows_arrows and it.name in names)}
     # A turn begins with a capital, and what follows a spoken colon does not.
     # But recognisers change speaker in mid-sentence too, which shows in names that keep alternating.
-    changes = Counter(name for name, _ in groupby(label.name for label in labels))
-    alternating = {name for name in changes if changes[name] > 1 and (name in names or " " not in name)}
+    alternating = {name for name in _returning(labels) if name in names or " " not in name}
     if len(alternating) > 1:
         sure |= alternating
     turns = [it for it in labels if it.name in sure or (it.name in names and not it.speech[:1].islower())]
@@ -121,6 +122,27 @@ def _names_before_colons(labels: list[_Label], cues: int, first: int) -> list[_L
     if not (len(speakers) > 1 and (sure or recurring or opens or len(in_capitals | in_full) > 1)):
         speakers = sure | (recurring | in_full if opens else recurring & (in_full | in_capitals))
     return [label for label in labels if label.name in speakers]
+
+
+def _returning(labels: list[_Label]) -> set[str]:
+    """The names that come back after another."""
+    turns = Counter(name for name, _ in groupby(label.name for label in labels))
+    return {name for name, count in turns.items() if count > 1}
+
+
+def _names_on_own_lines(labels: list[_Label], cues: int) -> list[_Label]:
+    """Nothing sets these apart from a short line of speech but their form and their taking turns."""
+    labels = [label for label in labels if not label.line]
+    numbered = [label for label in labels if label.name[-1].isdigit() and is_role(label.name)]
+    named = [
+        label
+        for label in labels
+        if is_full_name(label.name) and not label.name.isupper() and not JAPANESE.search(label.name)
+    ]
+    returning = _returning(named)
+    if len(returning) > 1 or (returning and len(named) >= 0.9 * cues):
+        return [*numbered, *(it for it in named if it.name in returning or len(named) >= 0.4 * cues)]
+    return numbered if len(numbered) > 1 else []
 
 
 def _names_in_brackets(labels: list[_Label], shown: list[list[str]]) -> list[_Label]:
@@ -149,10 +171,8 @@ def _names_in_brackets(labels: list[_Label], shown: list[list[str]]) -> list[_La
     }
     if len(names) > 1 or sure:
         sure |= names
-    if sure and on_own_line.total() >= _MOSTLY * len(shown):
-        sure |= {
-            name for name, count in on_own_line.items() if count > 1 or on_own_line.total() >= len(shown)
-        }
+    if sure and (headed := on_own_line.total()) >= _MOSTLY * len(shown):
+        sure |= {name for name, count in on_own_line.items() if count > 1 or headed >= len(shown)}
     sure |= {name for name in counts if may_be_kana_name(name) and counts[name] > 1}
     return [label for label in labels if label.name in sure]
 
@@ -177,7 +197,7 @@ def _names_before_quotes(labels: list[_Label], cues: int) -> list[_Label]:
 
 
 def _names_before_gaps(labels: list[_Label], cues: int) -> list[_Label]:
-    """A name and a tab or wide space on every line, or after the circle that Japanese minutes use."""
+    """A name and a tab, dash or wide space on every line, or after the circle that Japanese minutes use."""
     labels = [label for label in labels if is_name(label.name)]
     if len(labels) >= 0.9 * cues and len(labels) > len({label.name for label in labels}) > 1:
         return labels

@@ -20,7 +20,8 @@ _DECODER_OUTPUT = re.compile(
 )
 # Lattice arcs, symbol tables, RTTM and other tables of times.
 _NUMERIC_ROW = re.compile(
-    r"^\d[\d.]*[ \t]+\d[\d.]*[ \t]+\S|^\S+[ \t]\d+$|[\s,]\d+\.\d+[ \t,]+\d+\.\d+[\s,]", re.MULTILINE
+    r"^\d[\d.]*[ \t]+\d[\d.]*[ \t]+\S|^(?!Speaker |話者 )\S+[ \t]\d+$|[\s,]\d+\.\d+[ \t,]+\d+\.\d+[\s,]",
+    re.MULTILINE,
 )
 # Lines of logs and of settings.
 _MACHINE_LINE = re.compile(

@@ -88,11 +88,15 @@ def _share_out(text: str, same: list[Cue]) -> None:
     places = [0, *(found.end() for found in _VISIBLE.finditer(text))]
     length, said = len(places) - 1, 0
     previous: list[str] = []
-    for cue in same:
-        changes, lines, cue.lines = _style_changes(cue), cue.lines, []
+    edges = [_style_changes(cue) for cue in same]
+    # Where every word always has a style, the edges stay, and only the styles change places.
+    are_fixed = len({tuple(changes) for changes in edges if changes}) == 1
+    for cue, changes in zip(same, edges, strict=True):
+        lines, cue.lines = cue.lines, []
         if changes and lines != previous:
             said %= length  # The caption may be said again.
-            stop = changes[-1] if changes[-1] > said else length
+            ahead = [edge for edge in changes if edge > said] or [length]
+            stop = ahead[0 if are_fixed else -1]
             cue.lines, said, previous = [text[places[said] : places[stop]]], stop, lines
     same[-1].lines = ["".join(same[-1].lines) + text[places[said] :]]
 

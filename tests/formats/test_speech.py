@@ -3,6 +3,7 @@
 import pytest
 
 from stdsearch import Archive
+from stdsearch.errors import InputError
 from stdsearch.formats import TranscriptFile
 from stdsearch.formats.document import Document
 from stdsearch.formats.srt import FORMAT
@@ -56,6 +57,17 @@ in_every_format = pytest.mark.parametrize("name", [*TIMED, "a.txt"])
             ("It rains [and I mean it] [door slams]", "［そして朝になりました］"),
             "It rains and I mean it そして朝になりました",
         ),
+        (
+            ("Ann Lee\nHi.", "Bo Ek\nYo.", "Ann Lee\nGo.", "Bo Ek\nNo."),
+            "Ann Lee=Hi. / Bo Ek=Yo. / Ann Lee=Go. / Bo Ek=No.",
+        ),
+        (
+            ("Speaker 1\nHi.", "Speaker 2\nYo.", "Speaker 1\nGo."),
+            "Speaker 1=Hi. / Speaker 2=Yo. / Speaker 1=Go.",
+        ),
+        (("話者1\nはい。", "話者2\nええ。"), "話者1=はい。 / 話者2=ええ。"),
+        (("Ann - Hi.", "Bo - Yo.", "Ann - Go."), "Ann=Hi. / Bo=Yo. / Ann=Go."),
+        (("Ann:Hi.", "Bo:Yo.", "Ann:Go."), "Ann=Hi. / Bo=Yo. / Ann=Go."),
         (("It was 40", ",000 tons"), "It was 40,000 tons"),
         (("Ann: We need copper", "Bo: Yes.", "Ann: gutters."), "Ann=We need copper gutters. / Bo=Yes."),
     ],
@@ -82,6 +94,8 @@ def test_names_notes_and_credits_are_not_speech(script, name, texts, expected):
         ("It was transcribed by my aunt.", "Then we started transcription", "Subtitles by themselves help."),
         ("Firms in Europe (non-EU) pay.",),
         ("no", "no more", "no", "no"),
+        ("We thank", "Ann Lee", "and", "Bo Ek", "but above all", "Ann Lee"),
+        ("THANK YOU", "ALL RIGHT", "THANK YOU", "ALL RIGHT"),
         ("It cost a lot.", "(twenty dollars)", "We saw pets. (dogs and cats)", "(seriously)"),
         ("10:31に着きます", "11:47に出ます", "12:09に戻ります"),
         ("（時間がある）", "○議題　屋根", "東京　大阪", "はい"),
@@ -153,6 +167,25 @@ def test_words_said_again_with_another_stress_are_kept(script):
     assert script(captions("a.srt", ("<i>I</i> said no", "I said <i>no</i>"))) == "I said no I said no"
 
 
+def test_highlight_among_words_that_all_have_a_style_is_read_once(words):
+    said = ["we", "go", "on"]
+    texts = [" ".join(f"<c.{'on' if it == word else 'off'}>{it}</c>" for it in said) for word in said]
+    assert [word[:2] for word in words(captions("a.vtt", texts))] == [("we", 0), ("go", 2), ("on", 4)]
+
+
+def test_interjection_without_a_name_is_known_by_its_times(script):
+    cues = [(3, 5, "Copper"), (4, 4.5, "Yes."), (5, 7, "gutters."), (7, 8, "Good.")]
+    assert script(timed(cues)) == "Copper gutters. Yes. Good."
+    lingering = [(3, 9, "We need"), (4, 5, "copper"), (9, 10, "gutters.")]
+    assert script(timed(lingering)) == "We need copper gutters."
+
+
+def test_whole_numbers_are_times_only_beside_seconds(words):
+    assert words("WEBVTT\n\n4 --> 9.5\nwind\n") == [("wind", 4, 9.5)]
+    with pytest.raises(InputError, match="line 3: cannot read the times"):
+        words("WEBVTT\n\n400 --> 950\nwind\n")
+
+
 def test_growing_caption_is_read_once(script):
     assert script(captions("a.srt", ("we", "we go", "we go on", "we go on now"))) == "we go on now"
 
@@ -173,6 +206,7 @@ def test_two_speakers_who_say_the_same_at_once_are_both_kept(script):
     ("text", "expected"),
     [
         ("真壁(まかべ)先生", [("真壁", "まかべ"), ("先生", None)]),
+        ("真壁(ﾏｶﾍﾞ)先生", [("真壁", "マカベ"), ("先生", None)]),
         ("担当真壁（マカベ）です", [("担当", None), ("真壁", "マカベ"), ("です", None)]),
         ("私は真壁 誠（まかべ まこと）", [("私は", None), ("真壁 誠", "まかべ まこと")]),
         ("あの｜月見里《やまなし》", [("あの", None), ("月見里", "やまなし")]),

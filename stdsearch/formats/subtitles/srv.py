@@ -40,7 +40,7 @@ def _read(document: Document) -> list[Transcript]:
             elif item.get("p") not in ruby_pens:
                 if item.get("t"):
                     text += inline_time(document, start + _time(document, item, "t"), item.line)
-                text += f"<c>{item.text()}</c>" if item.get("p") else item.text()
+                text += f"<c.{pen}>{item.text()}</c>" if (pen := item.get("p")[:9]).isdigit() else item.text()
         cues.append(Cue(start, end, node.line, lines_of(text)))
     return transcripts_of(document, cues)
 

@@ -130,7 +130,8 @@ class _Reader:
                     *(self._rubies.get(name, "") for name in item.get("style").split()),
                 ]
                 tag = next((_RUBY_TAGS[role] for role in roles if role in _RUBY_TAGS), None)
-                tag = tag or ("c" if any(map(item.get, _STYLING)) else None)
+                if not tag and (style := re.sub(r"\W", "", "".join(map(item.get, _STYLING)))):
+                    tag = f"c.{style[:100]}"
                 voice = self._speaker(item) or speaker
                 if item.get("unit") == "word":  # Apple Podcasts puts no space between words.
                     yield " "
