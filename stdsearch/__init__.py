@@ -37,7 +37,9 @@ if TYPE_CHECKING:
     from stdsearch.stores.protocol import Entry, Origin, Status, Stored
     from stdsearch.stores.watches import Detection, WatchedTerm, Watchlist
     from stdsearch.transcript import Alternative, Kind, Recording, Term, Transcript, Word
+    from stdsearch.watching.polling import Polled
     from stdsearch.watching.watchlists import Watchlists
+    from stdsearch.watching.webhooks import Webhooks, WebhookStatus
 
 __all__ = [
     "Alternative",
@@ -69,6 +71,7 @@ __all__ = [
     "Model",
     "Options",
     "Origin",
+    "Polled",
     "QuerySyntaxError",
     "Recording",
     "Report",
@@ -85,6 +88,8 @@ __all__ = [
     "WatchedTerm",
     "Watchlist",
     "Watchlists",
+    "WebhookStatus",
+    "Webhooks",
     "Word",
     "Wording",
     "Written",
@@ -114,6 +119,7 @@ _HOMES = {
     "Model": "models",
     "Options": "search.options",
     "Origin": "stores.protocol",
+    "Polled": "watching.polling",
     "Recording": "transcript",
     "Report": "indexing.report",
     "Status": "stores.protocol",
@@ -124,6 +130,8 @@ _HOMES = {
     "WatchedTerm": "stores.watches",
     "Watchlist": "stores.watches",
     "Watchlists": "watching.watchlists",
+    "WebhookStatus": "watching.webhooks",
+    "Webhooks": "watching.webhooks",
     "Word": "transcript",
     "Wording": "search.wordings",
     "Counts": "questions.counting",

@@ -27,6 +27,7 @@ from stdsearch.stores.protocol import Status, Store
 from stdsearch.stores.settings import Settings
 from stdsearch.watching.following import WatchedWriter
 from stdsearch.watching.watchlists import Watchlists
+from stdsearch.watching.webhooks import Webhooks
 
 Progress: TypeAlias = Callable[[Report], None]
 """Gets a report of each step."""
@@ -47,6 +48,7 @@ class Opened:
         self._models = {model.language: model for model in map(model_from, models)}
         self.store = opened or open_store(self.address, connection, create=create)
         self.watchlists = Watchlists(self.store)
+        self.webhooks = Webhooks(self.store)
         self._searcher = Searcher(self.store, self._model)
         self.marks = Marks(self.store, self._searcher)
         self.pronunciations = KeptPronunciations(self.store)
@@ -93,6 +95,7 @@ class Opened:
         return self.store.status()
 
     def close(self) -> None:
+        self.webhooks.close()
         self.store.close()
 
     def __enter__(self) -> Self:

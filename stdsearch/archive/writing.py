@@ -105,7 +105,13 @@ class Writing(Opened):
 
     @patiently()
     def publish(self) -> None:
-        """Return once searches and watchlists have seen all that was written."""
+        """Return once searches and watchlists have seen all that was written. Webhooks hear of it soon."""
+        self.catch_up()
+        self.webhooks.send_soon()
+
+    @patiently()
+    def catch_up(self) -> None:
+        """Store the detections of recordings whose writers were killed."""
         self.store.publish()
         self._writer.catch_up()
 
@@ -192,6 +198,8 @@ class Writing(Opened):
             )
             for report in (runner or local)(work, address):
                 total += report
+                if report.indexed:
+                    self.webhooks.send_soon()
                 if progress:
                     progress(report)
             return total

@@ -2,16 +2,22 @@
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from stdsearch.cli.options import FILE, TEXT, StoreChoice, store_options
 from stdsearch.cli.output import write_table
 from stdsearch.cli.terminal import clock, counted, printable
+from stdsearch.cli.webhooks import deliver, webhook
+
+if TYPE_CHECKING:
+    from stdsearch.stores.watches import Detection
+    from stdsearch.watching.watchlists import Watchlists
 
 _name = click.argument("name", type=TEXT)
 _table_or_lines = click.option(
@@ -22,6 +28,10 @@ _table_or_lines = click.option(
 @click.group()
 def watch() -> None:
     """Keep lists of terms to find in every new recording."""
+
+
+watch.add_command(webhook)
+watch.add_command(deliver)
 
 
 @watch.command()
@@ -140,46 +150,90 @@ def show(store: StoreChoice, name: str, output: str) -> None:
     "--format", "output", type=click.Choice(["table", "jsonl", "csv"]), default="table", show_default=True
 )
 @click.option("--limit", type=click.IntRange(0), help="0 for all. By default 50 in a table, else all.")
+@click.option(
+    "--after",
+    type=TEXT,
+    metavar="CURSOR",
+    help="Poll: show what was stored after this cursor, 'now' or '', and print the next on standard error.",
+)
+@click.option(
+    "--cursor-file",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Poll from the cursor in this file, and keep the next there. --after holds while it is missing.",
+)
 @store_options
-def hits(store: StoreChoice, name: str | None, output: str, limit: int | None) -> None:
-    """Show the detections of one list or of all, the latest first."""
+def hits(
+    store: StoreChoice,
+    name: str | None,
+    output: str,
+    limit: int | None,
+    after: str | None,
+    cursor_file: Path | None,
+) -> None:
+    """Show the detections of one list or of all, the latest first, or poll for new ones."""
+    limit = 50 if limit is None and output == "table" else limit
+    if cursor_file and cursor_file.exists():
+        after = cursor_file.read_text(errors="replace").strip()
+    with store.open() as archive:
+        if after is None and not cursor_file:
+            with closing(archive.watchlists.hits(name)) as found:
+                _write_detections(islice(found, limit or None), output)
+                has_more = next(found, None) is not None
+        else:
+            has_more = _poll(archive.watchlists, name, after or "", limit, output, cursor_file)
+    if has_more:
+        click.echo(f"There are more than {limit}. --limit 0 shows them all.", err=True)
+
+
+def _poll(
+    lists: "Watchlists", name: str | None, after: str, limit: int | None, output: str, file: Path | None
+) -> bool:
+    """Says whether there are more. The cursor moves only once all before it has been written out."""
+    page = lists.poll(name, after=after, limit=limit) if limit else lists.poll(name, after=after)
+
+    def detections() -> Iterator["Detection"]:
+        nonlocal page
+        yield from page
+        while page.more and not limit:
+            page = lists.poll(name, after=page.cursor)
+            yield from page
+
+    _write_detections(detections(), output)
+    sys.stdout.flush()
+    if file:
+        (fresh := file.with_name(f"{file.name}.new")).write_text(f"{page.cursor}\n")
+        fresh.replace(file)
+    else:
+        click.echo(f"Next: --after {page.cursor}", err=True)
+    return page.more
+
+
+def _write_detections(found: Iterable["Detection"], output: str) -> None:
     from stdsearch.stores.watches import DETECTION_FIELDS
     from stdsearch.watching.export import write_csv
 
-    limit = 50 if limit is None and output == "table" else limit
-    with store.open() as archive, closing(archive.watchlists.hits(name)) as found:
-        shown = islice(found, limit or None)
-        if output == "csv":
-            write_csv(DETECTION_FIELDS, (it.to_json().values() for it in shown), sys.stdout)
-        elif output == "jsonl":
-            sys.stdout.writelines(json.dumps(it.to_json(), ensure_ascii=False) + "\n" for it in shown)
-        elif rows := [
-            (
-                it.timestamp[:19].replace("T", " "),
-                *(
-                    it.list,
-                    it.term,
-                    it.recording,
-                    clock(it.offset),
-                    f"{it.score:.2f}",
-                    it.speaker,
-                    it.context,
-                ),
-            )
-            for it in shown
-        ]:
-            _table(("When (UTC)", "List", "Term", "Recording", "Time", "Score", "Speaker", "Context"), rows)
-        else:
-            click.echo("No detections.", err=True)
-        if next(found, None):
-            click.echo(f"There are more than {limit}. --limit 0 shows them all.", err=True)
+    if output == "csv":
+        write_csv(DETECTION_FIELDS, (it.to_json().values() for it in found), sys.stdout)
+    elif output == "jsonl":
+        sys.stdout.writelines(json.dumps(it.to_json(), ensure_ascii=False) + "\n" for it in found)
+    elif rows := [
+        (
+            *(it.timestamp[:19].replace("T", " "), it.list, it.term, it.recording),
+            *(clock(it.offset), f"{it.score:.2f}", it.speaker, it.context),
+        )
+        for it in found
+    ]:
+        _table(("When (UTC)", "List", "Term", "Recording", "Time", "Score", "Speaker", "Context"), rows)
+    else:
+        click.echo("No detections.", err=True)
 
 
 @watch.command()
 @_name
 @store_options
 def remove(store: StoreChoice, name: str) -> None:
-    """Remove a list and its detections."""
+    """Remove a list, its detections and its webhook."""
     with store.open() as archive:
         archive.watchlists.remove(name)
     click.echo(printable(f'Removed "{name}".'), err=True)

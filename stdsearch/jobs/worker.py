@@ -19,7 +19,7 @@ from stdsearch.indexing.report import Failure, Report
 from stdsearch.jobs.broker import TASK, Broker, JobKind
 from stdsearch.jobs.ledger import Ledger
 from stdsearch.jobs.payload import Task
-from stdsearch.stores.address import ClusterAddress
+from stdsearch.stores.address import DRAFT_SUFFIX, ClusterAddress
 from stdsearch.stores.connection import Connection
 
 Handler: TypeAlias = Callable[[Task, Archive | None], Report]
@@ -39,6 +39,7 @@ class Worker:
     connection: Connection | None = None
     cluster: str | None = field(default=None, repr=False)
     handlers: Mapping[JobKind, Handler] = field(default_factory=dict)
+    _senders: dict[str, Archive] = field(default_factory=dict, init=False, repr=False)
 
     def run(self, processes: int | None = None) -> None:
         """Work until stopped. SIGTERM lets the running batches finish."""
@@ -70,10 +71,12 @@ class Worker:
                     return
                 work, crashes = held
                 try:
+                    store = ledger.status().store
                     if isinstance(work, Task):
                         ledger.record(self._handle(ledger, work, crashes), finishing=name)
                     else:
                         ledger.record(self._index(ledger, work, crashes), finishing=name)
+                    self._send_owed(store)
                     return
                 except UnavailableError as error:
                     _log.warning("%s", error)
@@ -119,6 +122,19 @@ class Worker:
             except Exception as error:
                 _log.exception("Cannot %s %s (%r).", status.kind, task.file, error)
                 return _set_task_aside(task, f"an unexpected error ({error!r}).")
+
+    def _send_owed(self, address: str | None) -> None:
+        """From an archive that stays open, so that retries outlast the batch."""
+        if not address or DRAFT_SUFFIX.search(address):
+            return
+        try:
+            sender = self._senders.get(address) or self._open(address)
+            if sender.webhooks.send_soon():
+                self._senders[address] = sender
+            else:
+                self._senders.pop(address, sender).close()
+        except StdsearchError as error:  # The batch is done, and what is owed is stored.
+            _log.warning("%s", error)
 
     def _open(self, address: str) -> Archive:
         if self.cluster and "://" in address:

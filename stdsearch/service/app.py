@@ -8,7 +8,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_l
 
 from stdsearch.archive import Archive
 from stdsearch.errors import UnavailableError
-from stdsearch.service import asking, dsl, marking, recordings, searching, watchlists
+from stdsearch.service import alerts, asking, dsl, marking, recordings, searching, watchlists
 from stdsearch.service.guard import Guard
 from stdsearch.service.lanes import Lanes
 from stdsearch.service.media import MediaFolders
@@ -44,6 +44,7 @@ def create_app(archive: Archive, settings: Settings) -> FastAPI:
     app.include_router(searching.router(archive, media, lanes))
     app.include_router(asking.router(archive, media, lanes))
     app.include_router(marking.router(archive, lanes))
+    app.include_router(alerts.router(archive, lanes))
     app.include_router(watchlists.router(archive, lanes))
     app.include_router(recordings.router(archive, settings, media, lanes))
     app.include_router(dsl.router(archive, index_name(archive), lanes.reads))

@@ -39,6 +39,8 @@ def run(archive: Archive, settings: Settings, host: str, port: int) -> None:
         _log.info("Loading dictionaries and compiling. The first start can take a minute.")
         warm_up(archive, settings)
         unmet.log.disabled = True  # Clients get these warnings, which tell what they search for.
+        if not settings.read_only:
+            archive.webhooks.keep_sending()
         app = create_app(archive, settings)
         config = uvicorn.Config(
             app,

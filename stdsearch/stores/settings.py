@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 
 from stdsearch.errors import StoreError
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.stores.marks import MarkSet
+from stdsearch.stores.outbox import Webhook
 
 FORMAT_VERSION = 2
 
@@ -27,9 +28,11 @@ class Settings:
     generation: str
     models: Mapping[str, str] = field(default_factory=dict)
     marks: MarkSet = field(default_factory=MarkSet)
+    webhooks: Mapping[str, Webhook] = field(default_factory=dict)
 
     def to_json(self) -> str:
         fields = {"format": FORMAT_VERSION, "lexicon": self.lexicon.to_json(), "models": dict(self.models)}
+        fields["webhooks"] = {name: astuple(it) for name, it in self.webhooks.items()}
         return json.dumps(fields | {"marks": self.marks.to_json()}, ensure_ascii=False)
 
     @classmethod
@@ -37,4 +40,5 @@ class Settings:
         fields = json.loads(text)
         check_format(fields["format"], address)
         marks = MarkSet.from_json(fields.get("marks", ()))
-        return cls(Lexicon.from_json(fields["lexicon"]), generation, fields["models"], marks)
+        webhooks = {name: Webhook(*it) for name, it in fields.get("webhooks", {}).items()}
+        return cls(Lexicon.from_json(fields["lexicon"]), generation, fields["models"], marks, webhooks)

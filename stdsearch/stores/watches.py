@@ -3,8 +3,9 @@
 import json
 from collections.abc import Collection, Generator, Sequence
 from dataclasses import asdict, dataclass, fields
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
+from stdsearch.stores.outbox import Outbox
 from stdsearch.transcript import Metadata, Term
 
 
@@ -44,9 +45,21 @@ class Watchlist:
         return cls(**stored | {"terms": tuple(WatchedTerm(**term) for term in stored["terms"])})
 
 
+class Mention(NamedTuple):
+    """What was detected in a recording, and where."""
+
+    list: str
+    term: str
+    channel: str | None
+    offset: float | None
+
+
 @dataclass(frozen=True, slots=True)
 class Detection:
-    """One mention of a watched term. `timestamp` is ISO 8601 in UTC, and `offset` is in seconds."""
+    """One mention of a watched term. `timestamp` is ISO 8601 in UTC, and `offset` is in seconds.
+
+    Finding the mention again changes neither `id` nor `detected_at`, which the earliest stores lack.
+    """
 
     timestamp: str
     list: str
@@ -60,6 +73,12 @@ class Detection:
     context: str
     metadata: Metadata
     link: str
+    id: str = ""
+    detected_at: str | None = None
+
+    @property
+    def mention(self) -> Mention:
+        return Mention(self.list, self.term, self.channel, self.offset)
 
     def to_json(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in DETECTION_FIELDS}
@@ -70,28 +89,53 @@ DETECTION_FIELDS = tuple(field.name for field in fields(Detection))
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """A detection, which holds while its recording's `edition` and its list's `version` do.
+    """A detection, which holds while its recording's `edition` and its list's `version` do."""
 
-    Whoever finds the same mention gives it the same `id`.
-    """
-
-    id: str
     edition: str
     version: str
     detection: Detection
 
 
+class Numbered(NamedTuple):
+    """Detections that are stored later have higher numbers. Several may share one."""
+
+    number: int
+    detection: Detection
+
+    @property
+    def position(self) -> tuple[int, str]:
+        return self.number, self.detection.id
+
+
 @dataclass(frozen=True, slots=True)
 class Pending:
-    """Left before an edition is written over the one it `replaces`, until its detections are stored."""
+    """Left before an edition is written over the one it `replaces`, until its detections are stored.
+
+    Webhooks are owed those that are not `known`, or none if that is None.
+    """
 
     recording: str
     edition: str
     replaces: str | None
+    known: tuple[Mention, ...] | None = None
+
+    def to_row(self) -> tuple[str | None, ...]:
+        return self.recording, self.edition, self.replaces, json.dumps(self.known)
+
+    @classmethod
+    def from_row(
+        cls, recording: str, edition: str, replaces: str | None, known: str | None = None
+    ) -> "Pending":
+        mentions = json.loads(known or "null")
+        return cls(
+            recording, edition, replaces, None if mentions is None else tuple(map(Mention._make, mentions))
+        )
 
 
 class Watches(Protocol):
     """A store's watchlists. Deleting a recording from the store also deletes its detections."""
+
+    outbox: Outbox
 
     def lists(self) -> list[Watchlist]:
         """In order of name."""
@@ -108,10 +152,21 @@ class Watches(Protocol):
     def record(
         self, findings: Sequence[Finding], *, recordings: Collection[str] = (), name: str | None = None
     ) -> None:
-        """Add findings, and drop all that no longer hold of these recordings, or else of the list `name`."""
+        """Add findings, and drop all that no longer hold of these recordings, or else of the list `name`.
 
-    def detections(self, name: str | None) -> Generator[Detection, None, None]:
+        A finding takes the place of the one with its id, and keeps that one's number and `detected_at`.
+        """
+
+    def detections(
+        self, name: str | None, recordings: Collection[str] | None = None
+    ) -> Generator[Detection, None, None]:
         """Of one list or of all, the latest first."""
+
+    def last_number(self) -> int:
+        """No detection that is not yet visible will get a number up to this."""
+
+    def following(self, name: str | None, after: tuple[int, str], last: int, count: int) -> list[Numbered]:
+        """The first `count` in order of position, with numbers up to `last`."""
 
     def counts(self) -> dict[str, int]:
         """The number of detections, for each list that has any."""

@@ -52,14 +52,16 @@ def findings(watchlist: Watchlist, entry: Entry, hits: Iterable[Hit]) -> Iterato
     """From the hits in one recording."""
     seen: Counter[tuple[object, ...]] = Counter()
     for hit in hits:
-        # Numbered, since without times of their own several words share a place.
-        place = (hit.term, hit.channel, hit.start)
-        seen[place] += 1
-        key = json.dumps([watchlist.version, entry.id, entry.edition, *place, seen[place]])
         detection = _detection(watchlist, entry, hit)
-        yield Finding(
-            hashlib.sha256(key.encode()).hexdigest()[:32], entry.edition, watchlist.version, detection
-        )
+        # Numbered, since without times of their own several words share a place.
+        seen[detection.mention] += 1
+        key = json.dumps([entry.id, *detection.mention, seen[detection.mention]])
+        detection = replace(detection, id=hashlib.sha256(key.encode()).hexdigest()[:32])
+        yield Finding(entry.edition, watchlist.version, detection)
+
+
+def _iso(moment: datetime) -> str:
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 def _detection(watchlist: Watchlist, entry: Entry, hit: Hit) -> Detection:
@@ -68,7 +70,7 @@ def _detection(watchlist: Watchlist, entry: Entry, hit: Hit) -> Detection:
     timestamp = _EPOCH + min(timedelta(milliseconds=round(moment)), _LATEST)
     link = {"view": hit.recording, **({} if offset is None else {"t": offset}), "q": hit.term}
     return Detection(
-        timestamp=timestamp.isoformat(timespec="milliseconds").replace("+00:00", "Z"),
+        timestamp=_iso(timestamp),
         list=watchlist.name,
         term=hit.term,
         recording=hit.recording,
@@ -81,4 +83,5 @@ def _detection(watchlist: Watchlist, entry: Entry, hit: Hit) -> Detection:
         # NaN is not JSON, and OpenSearch would refuse the whole document.
         metadata=json.loads(json.dumps(dict(hit.metadata)), parse_constant=lambda _: None),
         link=f"{watchlist.player}/?{urlencode(link, quote_via=quote)}",
+        detected_at=_iso(datetime.now(UTC)),
     )

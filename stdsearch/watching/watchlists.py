@@ -21,9 +21,11 @@ from stdsearch.stores.protocol import Writable, new_revision
 from stdsearch.stores.watches import Detection, Finding, WatchedTerm, Watchlist
 from stdsearch.transcript import Term
 from stdsearch.watching.findings import findings, watched_hits
+from stdsearch.watching.polling import Polled, poll
 
 DEFAULT_PLAYER = "http://localhost:8000"
 MAX_NAME_LENGTH = 100
+POLLED_AT_ONCE = 1000
 Terms: TypeAlias = Path | str | Expression | Iterable[str | Term | WatchedTerm | Expression]
 """A term file as a Path, or terms and queries. Text is a term, and may be `TERM|PRONUNCIATION`."""
 
@@ -116,20 +118,44 @@ class Watchlists:
                 self.run(watchlist)
             else:
                 clashes.append(watchlist.name)
+        if webhooks := {
+            name: it for name, it in other._store.settings().webhooks.items() if name not in clashes
+        }:
+            self._store.change_settings(lambda old: replace(old, webhooks={**webhooks, **old.webhooks}))
         return clashes
 
     def remove(self, name: str) -> None:
-        """The list and its detections."""
-        self._store.watches.remove(self.get(name).name)
+        """The list, its detections and its webhook."""
+        self.drop_webhook(name := self.get(name).name)
+        self._store.watches.remove(name)
+
+    def drop_webhook(self, name: str) -> bool:
+        """Says whether the list had one."""
+        if had_one := name in self._store.settings().webhooks:
+            self._store.change_settings(
+                lambda old: replace(
+                    old, webhooks={key: it for key, it in old.webhooks.items() if key != name}
+                )
+            )
+        self._store.watches.outbox.clear(name)
+        return had_one
 
     def hits(self, name: str | None = None) -> Generator[Detection, None, None]:
         """The detections of one list or of all, the latest first."""
         return self._store.watches.detections(None if name is None else self.get(name).name)
 
+    def poll(self, name: str | None = None, *, after: str = "", limit: int = POLLED_AT_ONCE) -> Polled:
+        """Detections in the order in which they were stored: all, those `after` a cursor, or after "now"."""
+        name = None if name is None else self.get(name).name
+        return poll(self._store.watches, name, after, limit, self._visible)
+
     def counts(self) -> dict[str, int]:
         """Each list's number of detections."""
         known = self._store.watches.counts()
         return {watchlist.name: known.get(watchlist.name, 0) for watchlist in self}
+
+    def _visible(self, detections: list[Detection]) -> list[Detection]:
+        return detections
 
 
 def _spoken(watchlist: Watchlist) -> list[Term]:

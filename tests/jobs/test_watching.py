@@ -1,5 +1,8 @@
+from contextlib import closing
+
 from stdsearch import Archive
 from tests.samples import MISSPELLED, write_words
+from tests.services.receiver import Receiver
 
 
 def test_worker_stores_a_detection_even_if_killed_between_its_two_writes(
@@ -18,7 +21,9 @@ def test_worker_stores_a_detection_even_if_killed_between_its_two_writes(
         return fault
 
     run("watch", "save", "places", "Liechtenstein", "--store", store)
-    with Archive(store) as archive:
+    with Archive(store) as archive, closing(Receiver()) as receiver:
+        archive.webhooks.set("places", receiver.url)
+        receiver.answer = lambda _: 503
         for name in ("calm", "killed"):
             run("index", write_words(tmp_path / name / f"{name}.jsonl", MISSPELLED).parent, *queued)
             assert [hit.heard for hit in archive.watchlists.hits() if hit.recording == name] == [
@@ -26,4 +31,6 @@ def test_worker_stores_a_detection_even_if_killed_between_its_two_writes(
             ]
             for worker in workers:
                 worker.proxy.fault = fault_for(worker)
+        receiver.answer = lambda _: 200  # The submitter has gone, so the retries are the workers'.
+        receiver.wait_for(lambda: {it["recording"] for it in receiver.accepted} == {"calm", "killed"})
     assert deaths

@@ -92,6 +92,16 @@ def test_new_recording_joins_and_is_watched(old, answers, tmp_path):
     assert_finds(old, answers["matches"])
 
 
+def test_poller_gets_the_stored_detections_and_then_new_ones(old, tmp_path):
+    stored = old.watchlists.poll(limit=1)
+    rest = old.watchlists.poll(after=stored.cursor)
+    assert sorted(it.id for it in stored + rest) == sorted(it.id for it in old.watchlists.hits())
+    assert {it.detected_at for it in stored + rest} == {None}
+    (tmp_path / "later.txt").write_text("The supply chain broke down again last week.")
+    old.index({"first": tmp_path / "later.txt"}, processes=1)
+    assert [it.recording for it in old.watchlists.poll(after=rest.cursor) if it.detected_at] == ["later"]
+
+
 def test_deleted_recording_goes_with_its_detections(old, answers):
     assert old.delete("calls/q3") == 1
     assert {hit.recording for hit in old.search("supply chain")} == {"memo"}

@@ -45,6 +45,8 @@ def test_list_covers_old_and_new_recordings_and_follows_them(archive, add, store
     assert archive.watchlists.save("places", [TERM, "北海道"], player="https://listen.example/calls/") == 1
     (hit,) = archive.watchlists.hits("places")
     assert hit.to_json() | {"score": None} == {
+        "id": hit.id,
+        "detected_at": hit.detected_at,
         "timestamp": "2024-03-05T10:00:06.000Z",
         "list": "places",
         "term": TERM,

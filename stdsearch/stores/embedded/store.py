@@ -86,7 +86,6 @@ class EmbeddedStore:
             accepted = {
                 name: item for name, item in prepared.items() if current.get(name) == item.update.replaces
             }
-            drop_detections(connection, accepted)
             rows.remove(connection, accepted)
             rows.insert(connection, list(accepted.values()))
         return prepared.keys() - accepted.keys()
