@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TypeVar
 from uuid import uuid4
 
@@ -12,6 +13,7 @@ from hypothesis import settings
 
 from stdsearch import Archive
 from tests.jobs.rig import Command
+from tests.services.elasticsearch_node import VERSION_8, VERSION_9, ElasticsearchNode
 from tests.services.opensearch_node import VERSION_2, VERSION_3, OpenSearchNode
 from tests.services.redis_server import RedisServer
 from tests.services.server import MissingServiceError, Server
@@ -26,6 +28,8 @@ AnyServer = TypeVar("AnyServer", bound=Server)
 SERVER_FIXTURES = {
     "opensearch2",
     "opensearch3",
+    "elasticsearch8",
+    "elasticsearch9",
     "redis_server",
     "node",
     "broker",
@@ -78,6 +82,19 @@ def opensearch3(tmp_path_factory: pytest.TempPathFactory) -> Iterator[OpenSearch
 
 
 @pytest.fixture(scope="session")
+def elasticsearch8() -> Iterator[ElasticsearchNode]:
+    """With security: see `.admin_url` and `.api_key`."""
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # Only its owner can enter pytest's.
+        yield from serve(ElasticsearchNode(folder, VERSION_8, secured=True))
+
+
+@pytest.fixture(scope="session")
+def elasticsearch9() -> Iterator[ElasticsearchNode]:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        yield from serve(ElasticsearchNode(folder, VERSION_9))
+
+
+@pytest.fixture(scope="session")
 def redis_server(tmp_path_factory: pytest.TempPathFactory) -> Iterator[RedisServer]:
     yield from serve(RedisServer(tmp_path_factory.mktemp("redis")))
 
@@ -105,7 +122,7 @@ def own_settings(monkeypatch):
         monkeypatch.delenv(name)
 
 
-@pytest.fixture(scope="session", params=["embedded", "opensearch2", "opensearch3"])
+@pytest.fixture(scope="session", params=["embedded", "opensearch2", "opensearch3", "elasticsearch9"])
 def new_address(request, tmp_path_factory):
     """Gives the address of a store that does not exist yet. A test that uses it runs on every kind."""
     if request.param == "embedded":

@@ -11,7 +11,7 @@ __all__ = ["Archive", "Progress"]
 class Archive(Writing, Searching, Asking):
     """Recordings that can be searched by sound. Safe to share between threads.
 
-    `store` is a file path, or `http(s)://host:port/name` for OpenSearch. It is made if it is missing,
+    `store` is a file path, or `http(s)://host:port/name` for a cluster. It is made if it is missing,
     unless `create` is false. `models` from `stdsearch train` take the place of the store's in this
     object's searches.
     """

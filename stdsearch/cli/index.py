@@ -47,7 +47,7 @@ class _Request:
         for path in self.paths:
             head, mark, rest = path.partition("://")
             if mark and not self.fields["text"]:
-                raise click.UsageError("To read an OpenSearch index, name its field with --text-field.")
+                raise click.UsageError("To read an index, name its field with --text-field.")
             name, _, scheme = head.rpartition("=")
             sources.append(
                 IndexSource(scheme + mark + rest, name=name or None, **self.fields) if mark else path

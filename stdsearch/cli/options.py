@@ -65,7 +65,7 @@ def store_options(command: Command) -> Command:
         default="stdsearch.db",
         show_envvar=True,
         metavar="FILE|URL",
-        help="A file (default stdsearch.db), or http(s)://host:port/name for OpenSearch.",
+        help="A file (default stdsearch.db), or http(s)://host:port/name for OpenSearch or Elasticsearch.",
     )
     @click.option(
         "--ca-file", envvar="STDSEARCH_CA_FILE", metavar="FILE", help="The CA of the cluster's certificate."

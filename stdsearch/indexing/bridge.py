@@ -1,4 +1,4 @@
-"""Inputs from an OpenSearch index that already holds transcripts as text."""
+"""Inputs from an OpenSearch or Elasticsearch index that already holds transcripts as text."""
 
 import io
 import json
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from stdsearch.stores.cluster.client import Cluster
 
 Json = dict[str, Any]
-_CONTAINERS = {"object", "nested", "flat_object"}
+_CONTAINERS = {"object", "nested", "flat_object", "flattened", "passthrough"}
 _SECONDS_PER_LETTER = 0.07  # For a document with a start and no end.
 
 

@@ -19,7 +19,7 @@ from stdsearch.stores.connection import Connection, without_credentials
 def saved_objects(store: str) -> list[dict[str, Any]]:
     """The shipped objects, for the store at this address alone. The dashboard comes last."""
     if not isinstance(address := parse_address(store), ClusterAddress):
-        raise UsageError("A dashboard reads from OpenSearch. Pass --store http(s)://host:port/name.")
+        raise UsageError("A dashboard reads from a cluster. Pass --store http(s)://host:port/name.")
     name = address.name
     objects = [json.loads(line) for line in shipped_mapping("dashboard.ndjson").read_text().splitlines()]
     for item in objects:
@@ -71,7 +71,9 @@ def _post(url: SplitResult, objects: list[dict[str, Any]], connection: Connectio
         "osd-xsrf": "true",
         "kbn-xsrf": "true",
     }
-    if user := unquote(url.username or "") or connection.user:
+    if not url.username and (key := connection.key_header()):
+        headers["Authorization"] = key
+    elif user := unquote(url.username or "") or connection.user:
         password = unquote(url.password or "") or connection.password or ""
         headers["Authorization"] = "Basic " + b64encode(f"{user}:{password}".encode()).decode()
     host = url.netloc.rpartition("@")[2]

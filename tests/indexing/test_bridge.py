@@ -13,7 +13,7 @@ from stdsearch.cli import main
 from tests.samples import CORRECT, JAPANESE, UNRELATED, places
 
 
-@pytest.fixture(scope="module", params=["opensearch2", "opensearch3"])
+@pytest.fixture(scope="module", params=["opensearch2", "opensearch3", "elasticsearch9"])
 def node(request):
     return request.getfixturevalue(request.param)
 

@@ -19,9 +19,9 @@ QUICK_START = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData -Xms256
 
 def fetched(script: str, version: str) -> Path:
     """Done before a launch, so that a slow first download does not count as a slow start."""
-    fetch = subprocess.run([LAUNCHER / script, version], capture_output=True, text=True)
+    fetch = subprocess.run([LAUNCHER.parent / script, version], capture_output=True, text=True)
     if fetch.returncode:
-        raise MissingServiceError(f"Cannot fetch OpenSearch {version}: {fetch.stderr.strip()[:1000]}")
+        raise MissingServiceError(f"{script} {version} failed: {fetch.stderr.strip()[:1000]}")
     return Path(fetch.stdout.strip())
 
 
@@ -45,7 +45,7 @@ class OpenSearchNode(Server):
 
     def _prepare(self) -> list[str]:
         jdk = find_jdk(17 if self.version.startswith("2.") else 21)
-        fetched("fetch", self.version)
+        fetched("opensearch/fetch", self.version)
         settings = [f"JAVA_HOME={jdk}", f"JAVA_OPTS={self._java_options}"]
         arguments = [str(self.folder), str(self.port), self.version, *self._settings]
         return ["env", *settings, str(LAUNCHER / "start"), *arguments]

@@ -1,7 +1,6 @@
 """A real OpenSearch node with the security plugin, on loopback."""
 
 import json
-import os
 import shutil
 import ssl
 from base64 import b64encode
@@ -13,11 +12,11 @@ from zipfile import ZipFile
 from tests.services.certificates import write_certificates
 from tests.services.java import find_jdk
 from tests.services.opensearch_node import QUICK_START, fetched
-from tests.services.server import HOST, Server, find_program
+from tests.services.server import HOST, Server, as_nobody
 
 VERSION = "2.19.4"
 PASSWORD = "test-password"
-_BCRYPT_OF_PASSWORD = "$2y$04$abcdefghijklmnopqrstuuobFaEJANklW4I6zZpcLRbXjrME4Qa2m"
+BCRYPT_OF_PASSWORD = "$2y$04$abcdefghijklmnopqrstuuobFaEJANklW4I6zZpcLRbXjrME4Qa2m"
 _BASIC = {
     "http_enabled": True,
     "order": 0,
@@ -26,7 +25,7 @@ _BASIC = {
 }
 _SECURITY = {
     "config": {"config": {"dynamic": {"authc": {"basic": _BASIC}}}},
-    "internal_users": {"admin": {"hash": _BCRYPT_OF_PASSWORD}},
+    "internal_users": {"admin": {"hash": BCRYPT_OF_PASSWORD}},
     "roles_mapping": {"all_access": {"users": ["admin"]}},
     "audit": {"config": {"enabled": False}},
     **{name: {"config": {"enabled": False, "requests": {}}} for name in ("allowlist", "whitelist")},
@@ -48,24 +47,18 @@ class SecuredNode(Server):
         """Makes the user, or gives them these roles in place of their old ones."""
         names = [f"{user}-{number}" for number in range(len(roles))]
         bodies = {f"roles/{name}": role for name, role in zip(names, roles, strict=True)}
-        bodies[f"internalusers/{user}"] = {"hash": _BCRYPT_OF_PASSWORD, "opendistro_security_roles": names}
+        bodies[f"internalusers/{user}"] = {"hash": BCRYPT_OF_PASSWORD, "opendistro_security_roles": names}
         for path, body in bodies.items():
             assert self.ask("PUT", f"/_plugins/_security/api/{path}", body) in (200, 201)
         return f"https://{user}:{PASSWORD}@{HOST}:{self.port}"
 
     def _prepare(self) -> list[str]:
         jdk = find_jdk(17)
-        self._unpack(fetched("fetch-secured", VERSION))
+        self._unpack(fetched("opensearch/fetch-secured", VERSION))
         self._configure(self._home / "config")
-        as_user = []
-        if os.getuid() == 0:
-            for path in (self.folder, *self.folder.rglob("*")):
-                shutil.chown(path, "nobody")
-            setpriv = find_program("setpriv", package="util-linux")
-            as_user = [setpriv, "--reuid=nobody", "--regid=65534", "--clear-groups"]
         options = f"{QUICK_START} -XX:-UseG1GC -XX:-AlwaysPreTouch -Xmx512m"
         settings = [f"OPENSEARCH_JAVA_HOME={jdk}", f"OPENSEARCH_JAVA_OPTS={options}"]
-        return [*as_user, "env", *settings, str(self._home / "bin/opensearch")]
+        return [*as_nobody(self.folder), "env", *settings, str(self._home / "bin/opensearch")]
 
     def _unpack(self, cache: Path) -> None:
         places = {

@@ -1,5 +1,6 @@
 """What the test servers share: a free loopback port, a child process, and waiting until it answers."""
 
+import os
 import shutil
 import signal
 import socket
@@ -23,6 +24,20 @@ def find_program(name: str, *, package: str) -> str:
     if program is None:
         raise MissingServiceError(f"{name} is not installed (apt install {package}).")
     return program
+
+
+def as_nobody(folder: Path) -> list[str]:
+    """For a server that refuses root: hands it its folder, and gives the start of its command."""
+    if os.getuid() != 0:
+        return []
+    for path in (folder, *folder.rglob("*")):
+        shutil.chown(path, "nobody")
+    return [
+        find_program("setpriv", package="util-linux"),
+        "--reuid=nobody",
+        "--regid=65534",
+        "--clear-groups",
+    ]
 
 
 def free_port() -> int:

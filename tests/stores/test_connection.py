@@ -95,7 +95,9 @@ def test_unusable_ca_file_is_explained(tls_proxy, tmp_path):
 
 def test_unreachable_cluster_is_named_with_the_cause():
     place = f"{HOST}:{free_port()}"
-    with pytest.raises(UnavailableError, match=rf"Cannot reach OpenSearch at {place} \(connection refused\)"):
+    with pytest.raises(
+        UnavailableError, match=rf"Cannot reach the cluster at {place} \(connection refused\)"
+    ):
         Archive(f"http://{place}/a")
 
 

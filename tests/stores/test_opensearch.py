@@ -1,4 +1,4 @@
-"""What only the OpenSearch store does, on both versions."""
+"""What only a store on a cluster does, on each engine."""
 
 import re
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -26,7 +26,7 @@ from stdsearch.transcript import Term
 from tests.samples import CORRECT, UNRELATED, places, write_words
 
 
-@pytest.fixture(params=["opensearch2", "opensearch3"])
+@pytest.fixture(params=["opensearch2", "opensearch3", "elasticsearch9"])
 def node(request):
     return request.getfixturevalue(request.param)
 
@@ -275,6 +275,7 @@ def test_killed_removal_leaves_no_list_without_its_detections(archive, client, n
     assert client.count(index=f"{name}.stdsearch-detections")["count"] == 0
 
 
+@pytest.mark.parametrize("node", ["opensearch2", "opensearch3"], indirect=True)
 def test_cluster_that_balances_three_zones_gets_a_copy_for_each(client, store_address, name):
     prefix = "cluster.routing.allocation.awareness"
     zones = {
@@ -298,5 +299,5 @@ def test_cluster_that_balances_three_zones_gets_a_copy_for_each(client, store_ad
 def test_full_disk_is_named(archive, client, name, tmp_path):
     # The block that a node sets at its flood-stage watermark.
     client.indices.put_settings(index=name, body={"index.blocks.read_only_allow_delete": True})
-    with pytest.raises(StoreError, match=r"disk of OpenSearch at .* is full"):
+    with pytest.raises(StoreError, match=r"disk of the cluster at .* is full"):
         archive.index(write_words(tmp_path / "a.jsonl", CORRECT))

@@ -86,7 +86,7 @@ def test_read_does_not_wait_for_a_frozen_cluster(archive, proxy, clock, monkeypa
 def test_indexing_waits_and_says_so(archive, proxy, clock, tmp_path, caplog, away_at):
     proxy.fault = lambda path, _, forward: hang_up() if away_at in path and clock.now < 100 else forward()
     assert archive.index(write_words(tmp_path / "b.jsonl", CORRECT)).indexed == 1
-    assert 2 <= caplog.text.count("s more: Cannot reach OpenSearch") <= 5
+    assert 2 <= caplog.text.count("s more: Cannot reach the cluster") <= 5
     assert places(archive.search("Liechtenstein")) == [("a", 6), ("b", 6)]
 
 

@@ -18,7 +18,7 @@ from tests.samples import CORRECT, JAPANESE, MISSPELLED, UNRELATED, ctm, write, 
 TERM = "Liechtenstein"
 
 
-@pytest.fixture(scope="module", params=["embedded", "opensearch2"])
+@pytest.fixture(scope="module", params=["embedded", "opensearch2", "elasticsearch9"])
 def new_address(request, tmp_path_factory):
     if request.param == "embedded":
         return lambda: str(tmp_path_factory.mktemp("store") / "archive.db")

@@ -1,4 +1,4 @@
-"""The OpenSearch store: the text engine picks candidates by their tokens."""
+"""The store on OpenSearch or Elasticsearch: the text engine picks candidates by their tokens."""
 
 from stdsearch.stores.cluster.store import ClusterStore
 

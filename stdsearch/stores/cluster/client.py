@@ -6,7 +6,7 @@ import re
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 from urllib.parse import SplitResult, unquote
@@ -14,6 +14,7 @@ from urllib.parse import SplitResult, unquote
 import opensearchpy
 
 from stdsearch.errors import StoreError, UnavailableError, UsageError
+from stdsearch.stores.cluster.dialects import PROBE, Dialect, dialect_in
 from stdsearch.stores.cluster.refusals import ForbiddenError, WriteBlockError, explain
 from stdsearch.stores.connection import Connection
 from stdsearch.support.retrying import READ_PATIENCE, WRITE_PATIENCE, is_patient, retrying
@@ -54,17 +55,31 @@ class Cluster:
         if connection.ca_file and not Path(connection.ca_file).is_file():
             raise UsageError(f"The CA file {connection.ca_file} does not exist.")
         self._timeout = connection.timeout
+        key = None if url.username else connection.key_header()
         self._client = opensearchpy.OpenSearch(
             hosts=[
                 {"host": url.hostname, "port": port, "url_prefix": url.path.rstrip("/").rpartition("/")[0]}
             ],
-            http_auth=_credentials(url, connection),
+            http_auth=None if key else _credentials(url, connection),
+            headers={"authorization": key} if key else None,
             use_ssl=is_secure,
             ca_certs=connection.ca_file,
             timeout=connection.timeout,
             max_retries=0,
             pool_maxsize=64,
         )
+
+    @cached_property
+    def dialect(self) -> Dialect:
+        def probe() -> Dialect:
+            timeout = self.prompt().get("request_timeout")
+            with self._explained():
+                _, headers, body = self._client.transport.get_connection().perform_request(
+                    "GET", PROBE, timeout=timeout, ignore=(400, 403, 404, 405)
+                )
+            return dialect_in(headers, body)
+
+        return retrying(probe, READ_PATIENCE)
 
     def request(
         self, method: str, path: str, body: Any = None, *, patience: float = READ_PATIENCE, **parameters: Any
@@ -96,17 +111,16 @@ class Cluster:
     @contextmanager
     def point_in_time(self, index: str) -> Iterator["PointInTime"]:
         # Copies of a shard may rank ties differently, so every search prefers the same ones.
-        options = {
-            "keep_alive": _KEEP_ALIVE,
-            "allow_partial_pit_creation": "false",
-            "preference": "stdsearch",
-        }
-        reply = self._request("POST", f"/{index}/_search/point_in_time", None, options | self.prompt())
+        path, options = self.dialect.opening(index)
+        options |= {"keep_alive": _KEEP_ALIVE, "preference": "stdsearch"}
+        reply = self._request("POST", path, None, options | self.prompt())
+        moment = PointInTime(self, self.dialect.id_in(reply))
         try:
-            self._whole(reply)
-            yield PointInTime(self, reply["pit_id"])
+            if "_shards" in reply:  # Elasticsearch before 8.16 has no count, and fails instead.
+                self._whole(reply)
+            yield moment
         finally:
-            self._release("/_search/point_in_time", {"pit_id": [reply["pit_id"]]})
+            self._release(*self.dialect.closing(moment.id))
 
     def scroll(self, index: str, body: Json) -> Generator[list[Json], None, None]:
         """Every page of hits, from one snapshot."""
@@ -166,8 +180,19 @@ class Cluster:
         self._client.close()
 
     def _request(self, method: str, path: str, body: Any, parameters: Mapping[str, Any]) -> Json:
-        try:
+        reply = None
+        with self._explained(), suppress(opensearchpy.SerializationError):
             reply = self._client.transport.perform_request(method, path, params=dict(parameters), body=body)
+        if not isinstance(reply, dict):
+            raise StoreError(
+                f"The server at {self.name} does not answer like OpenSearch or Elasticsearch."
+            )
+        return reply
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
         except opensearchpy.SSLError as error:
             raise StoreError(
                 f"Cannot make a secure connection to {self.name} ({_cause(error)}). For a private "
@@ -175,22 +200,17 @@ class Cluster:
             ) from None
         except opensearchpy.ConnectionError as error:
             raise UnavailableError(
-                f"Cannot reach OpenSearch at {self.name} ({_cause(error)}). Start it, or pass --store FILE."
+                f"Cannot reach the cluster at {self.name} ({_cause(error)}). Start it, or pass --store FILE."
             ) from None
         except opensearchpy.TransportError as error:
             details = error.info.get("error") if isinstance(error.info, dict) else None
             raise explain(self.name, int(error.status_code), details or "") from None
-        except opensearchpy.SerializationError:
-            reply = None
-        if not isinstance(reply, dict):
-            raise StoreError(f"The server at {self.name} does not answer like OpenSearch. Check --store.")
-        return reply
 
     def _whole(self, reply: Json) -> Json:
         # A shard that has no copy left is not counted as failed.
         shards = reply["_shards"]
         if reply.get("timed_out") or shards["failed"] or shards.get("successful", 0) < shards.get("total", 0):
-            raise UnavailableError(f"OpenSearch at {self.name} could not search every shard. Try again.")
+            raise UnavailableError(f"The cluster at {self.name} could not search every shard. Try again.")
         return reply
 
     def _is_surely_blocked_by_others(self, index: str) -> bool:
@@ -208,7 +228,7 @@ class Cluster:
                 _log.warning("%s", error)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class PointInTime:
     """Never gives a partial answer. A node that restarts forgets it, and then the search must begin anew."""
 
@@ -224,9 +244,10 @@ class PointInTime:
         replies = self.cluster.request("POST", "/_msearch", lines.encode(), patience=0)["responses"]
         for reply in replies:
             if reply["status"] == 404 or _LOST.search(str(reply.get("error"))):
-                raise UnavailableError(f"OpenSearch at {self.cluster.name} lost a search midway. Try again.")
+                raise UnavailableError(f"The cluster at {self.cluster.name} lost a search midway. Try again.")
             if "error" in reply:
                 raise explain(self.cluster.name, reply["status"], reply["error"])
+            self.id = reply.get("pit_id", self.id)  # Elasticsearch's changes when a shard moves.
         return [*map(self.cluster._whole, replies)]
 
 

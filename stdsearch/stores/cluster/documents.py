@@ -99,12 +99,12 @@ def version_in(reply: Json) -> Json:
     return {"if_seq_no": reply["_seq_no"], "if_primary_term": reply["_primary_term"]}
 
 
-def segment_writes(update: Update) -> Iterator[Action]:
+def segment_writes(update: Update, repeats_tokens: bool = False) -> Iterator[Action]:
     entry = update.stored.entry
     shared = _filter_fields("segment", entry)
     targets = _segment_targets(key_of(entry.id), entry.revision, len(update.segments))
     for target, segment in zip(targets, update.segments, strict=True):
-        yield Action("index", target, shared | _segment_fields(segment, entry.revision))
+        yield Action("index", target, shared | _segment_fields(segment, entry.revision, repeats_tokens))
 
 
 def segment_deletions(key: str, revision: str, count: int) -> Iterator[Action]:
@@ -147,7 +147,7 @@ def _filter_fields(kind: str, entry: Entry) -> Json:
     }
 
 
-def _segment_fields(segment: Segment, revision: str) -> Json:
+def _segment_fields(segment: Segment, revision: str, repeats_tokens: bool) -> Json:
     language = language_for(segment.track.language)
     lines = segment.lines(language.separator)
     start, end = segment.seconds(0, segment.cells.shape[1])
@@ -159,7 +159,7 @@ def _segment_fields(segment: Segment, revision: str) -> Json:
         "speakers": segment.speakers,
         "text": lines[0] if lines else "",
         f"{language.code}_written": [_written(line) for line in lines],
-        **segment_tokens(segment),
+        **segment_tokens(segment, repeated=repeats_tokens),
         "payload": b64encode(revision.encode() + encode(segment)).decode(),
     }
 

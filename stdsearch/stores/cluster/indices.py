@@ -33,7 +33,7 @@ def draft_alias(generation: str) -> str:
 def create_generation(
     cluster: Cluster, generation: str, lexicon: Lexicon, options: dict[str, int], alias: str
 ) -> None:
-    body = json.loads(shipped_mapping("archive.json").read_text())["template"]
+    body = cluster.dialect.archive_index(json.loads(shipped_mapping("archive.json").read_text())["template"])
     body["settings"]["index"] |= options
     if "number_of_replicas" in options:
         del body["settings"]["index"]["auto_expand_replicas"]

@@ -48,28 +48,38 @@ def explain(cluster: str, status: int | None, error: dict[str, Any] | str) -> St
     answer = ": ".join(str(part) for part in (status, reason) if part)
     blocks = text if "cluster_block_exception" in types else ""
     if "flood-stage" in blocks or (status != 400 and "No space left" in text):
-        return StoreError(f"The disk of OpenSearch at {cluster} is full. Free some space and run this again.")
+        return StoreError(
+            f"The disk of the cluster at {cluster} is full. Free some space and run this again."
+        )
     if blocked := re.search(r"index \[([^\]]+)\] blocked by: \[FORBIDDEN/8/", blocks):
         return WriteBlockError.on(blocked[1], cluster)
-    if denied := re.search(r"no permissions for \[([^\]]+)\]", text if "security_exception" in types else ""):
-        needed = denied[1]
-        if needed.startswith(_POINT_IN_TIME):
-            needed = f"{_POINT_IN_TIME}create and {_POINT_IN_TIME}delete"
+    if "security_exception" in types and (needed := _permission_in(text)):
         return ForbiddenError(
-            f"OpenSearch at {cluster} denies this user a permission. Grant {needed}. "
+            f"The cluster at {cluster} denies this user a permission. Grant {needed}. "
             "docs/guides/use-opensearch.md lists all that stdsearch needs."
         )
     has_passing_cause = status in (None, 500) and any(map(_PASSING_TYPES.search, types))
     if status in _PASSING_STATUSES or has_passing_cause or "SERVICE_UNAVAILABLE/" in blocks:
-        return UnavailableError(f"OpenSearch at {cluster} is busy or restarting ({answer}). Try again.")
+        return UnavailableError(f"The cluster at {cluster} is busy or restarting ({answer}). Try again.")
     if status == 401:
         return StoreError(
-            f"OpenSearch at {cluster} refused the credentials. Check STDSEARCH_USER and STDSEARCH_PASSWORD."
+            f"The cluster at {cluster} refused the credentials. Check STDSEARCH_USER and STDSEARCH_PASSWORD, "
+            "or STDSEARCH_CLUSTER_API_KEY."
         )
-    message = f"OpenSearch at {cluster} refused a request ({answer})."
+    message = f"The cluster at {cluster} refused a request ({answer})."
     if status == 404 or "index_not_found_exception" in types:
         return MissingError(message)
     return ExistsError(message) if "resource_already_exists_exception" in types else StoreError(message)
+
+
+def _permission_in(denial: str) -> str | None:
+    """OpenSearch names an action, and Elasticsearch the privileges that allow it."""
+    if privileges := re.search(r"granted by the (\w+) privileges \[([^\]]+)\]", denial):
+        return f"one of the {privileges[1]} privileges {privileges[2].replace(',', ', ')}"
+    action = re.search(r"(?:no permissions for|action) \[([^\]]+)\]", denial)
+    if action and action[1].startswith(_POINT_IN_TIME):
+        return f"{_POINT_IN_TIME}create and {_POINT_IN_TIME}delete"
+    return action[1] if action else None
 
 
 def _types(error: Any) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The `Store` protocol over a stock OpenSearch cluster."""
+"""The `Store` protocol over a stock OpenSearch or Elasticsearch cluster."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress

@@ -7,7 +7,8 @@ A term then finds, besides itself:
 - an insertion, by asking for AB*C and A*BC: a dummy-slot token is also the paper's skip token;
 - a deletion, by asking for the trigrams ABD and ACD that skip one of its own units.
 
-A token's distance from the best path is carried as its term frequency, `token|closeness`.
+A token's distance from the best path is carried as its term frequency, `token|closeness`, or as that
+many copies of the token.
 """
 
 from collections.abc import Iterator
@@ -71,14 +72,21 @@ FIELDS = {code: _fields_of(code, profile.has_morae) for code, profile in PROFILE
 _SYLLABLE_SEGMENT_FIELDS = {code: (replace(fields[0], has_dummies=False),) for code, fields in FIELDS.items()}
 
 
-def segment_tokens(segment: Segment) -> dict[str, str]:
-    """The text of each token field. A token is sent once, since repeats would add up."""
+def segment_tokens(segment: Segment, *, repeated: bool = False) -> dict[str, str]:
+    """The text of each token field. Only a token's best occurrence counts, since several would add up."""
     votes, _ = arc_votes(segment)
     cells, fields = segment.cells, _SYLLABLE_SEGMENT_FIELDS if segment.by_syllable else FIELDS
-    return {
-        field.name: _field_text(cells, votes, _indexed_shapes(field), field.unit_bytes).tobytes().decode()
-        for field in fields[segment.track.language]
-    }
+    texts = {}
+    for field in fields[segment.track.language]:
+        text = _field_text(cells, votes, _indexed_shapes(field), field.unit_bytes)
+        texts[field.name] = (_repeated(text, 4 * field.unit_bytes) if repeated else text).tobytes().decode()
+    return texts
+
+
+def _repeated(text: Bytes, width: int) -> Bytes:
+    """Turns "ABC.|2 " into "ABC. ABC. "."""
+    tokens = text.reshape(-1, width + 3)
+    return np.repeat(tokens[:, [*range(width), -1]], tokens[:, -2] - _ZERO, axis=0)
 
 
 def query_tokens(query: Query) -> Iterator[tuple[str, str, float]]:

@@ -49,7 +49,8 @@ class Writer:
         claimed = [
             update for key, update in by_key.items() if update.stored.entry.revision in manifests[key].fences
         ]
-        self._cluster.bulk(self._alias, [action for update in claimed for action in segment_writes(update)])
+        repeats = self._cluster.dialect.repeats_tokens
+        self._cluster.bulk(self._alias, [it for update in claimed for it in segment_writes(update, repeats)])
         manifests = self._amend(manifests, lambda manifest: _commit(manifest, by_key[manifest.key]))
         self._sweep(manifests, own={update.stored.entry.revision for update in updates})
         entries = {key: update.stored.entry for key, update in by_key.items()}
@@ -66,7 +67,7 @@ class Writer:
 
     @patiently()
     def _read(self, keys: Iterable[str]) -> _Manifests:
-        replies = fetch(self._cluster, self._alias, keys, preference="_primary")
+        replies = fetch(self._cluster, self._alias, keys, **self._cluster.dialect.from_primary)
         return {reply["_id"]: Manifest.from_reply(reply) for reply in replies}
 
     def _amend(self, manifests: _Manifests, change: Callable[[Manifest], Manifest]) -> _Manifests:
