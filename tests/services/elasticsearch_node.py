@@ -4,6 +4,7 @@ That has security, but neither analysis-common, Painless nor reindex, and it ans
 """
 
 import json
+import subprocess
 from base64 import b64encode
 from contextlib import closing
 from http.client import HTTPConnection
@@ -53,6 +54,8 @@ class ElasticsearchNode(Server):
         if not self._home.exists():
             with ZipFile(fetched("elasticsearch/fetch", self.version)) as archive:
                 archive.extractall(self.folder)
+            if self._is_secured:
+                self._add_email_filters(jdk)
         for script in (self._home / "bin").iterdir():
             script.chmod(0o755)
         settings = {
@@ -68,6 +71,20 @@ class ElasticsearchNode(Server):
         (self._home / "config/users_roles").write_text("superuser:admin\n")
         variables = [f"ES_JAVA_HOME={jdk}", f"ES_JAVA_OPTS={_QUICK_START}"]
         return [*as_nobody(self.folder), "env", *variables, str(self._home / "bin/elasticsearch")]
+
+    def _add_email_filters(self, jdk: Path) -> None:
+        source = Path(__file__).parent / "elasticsearch/EmailFilters.java"
+        classes, plugin = self.folder / "classes", self._home / "plugins/email-filters"
+        plugin.mkdir(parents=True)
+        compiling = [jdk / "bin/javac", "-proc:none", "-cp", self._home / "lib/*", "-d", classes, source]
+        subprocess.run(compiling, check=True)
+        with ZipFile(plugin / "email-filters.jar", "w") as jar:
+            for file in classes.iterdir():
+                jar.write(file, file.name)
+        (plugin / "plugin-descriptor.properties").write_text(
+            "name=email-filters\ndescription=Filters\nversion=1\nclassname=EmailFilters\n"
+            f"java.version=17\nelasticsearch.version={self.version}\n"
+        )
 
     def _is_ready(self) -> bool:
         status, health = self.ask("GET", "/_cluster/health?wait_for_status=yellow&timeout=1s")

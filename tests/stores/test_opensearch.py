@@ -96,6 +96,7 @@ def test_error_that_breaks_every_trigram_still_gives_a_candidate(archive, tmp_pa
 
 
 @pytest.mark.parametrize(("segments", "fetched"), [(40, 200), (69_000, 230), (10**9, 260)])
+@pytest.mark.parametrize("node", ["opensearch2"], indirect=True)
 def test_larger_archive_gives_more_candidates_than_were_asked_for(
     archive, tmp_path, monkeypatch, segments, fetched
 ):

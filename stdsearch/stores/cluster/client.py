@@ -184,9 +184,7 @@ class Cluster:
         with self._explained(), suppress(opensearchpy.SerializationError):
             reply = self._client.transport.perform_request(method, path, params=dict(parameters), body=body)
         if not isinstance(reply, dict):
-            raise StoreError(
-                f"The server at {self.name} does not answer like OpenSearch or Elasticsearch."
-            )
+            raise StoreError(f"The server at {self.name} does not answer like OpenSearch or Elasticsearch.")
         return reply
 
     @contextmanager

@@ -36,7 +36,8 @@ class ClusterSnapshot:
         self._hidden = {revision.encode() for manifest in manifests for revision in manifest["hidden"]}
 
     def candidates(self, queries: Sequence[Query], count: int) -> list[Candidates]:
-        depth = max(count, bodies.depth_for(self.sizes.get(queries[0].language.code, 0)))
+        size, dialect = self.sizes.get(queries[0].language.code, 0), self._moment.cluster.dialect
+        depth = max(count, bodies.depth_for(size, dialect.least_depth))
         pairs = [
             (bodies.in_order(bodies.written(it)) | {"size": count + 1}, bodies.nearest(it) | {"size": depth})
             for it in queries
