@@ -13,6 +13,7 @@ import pytest
 from stdsearch import Archive, Connection, StdsearchError
 from stdsearch.errors import StoreError, UnavailableError, UsageError
 from tests.samples import CORRECT, places, write, write_words
+from tests.services.faulty_proxy import FaultyProxy
 from tests.services.server import HOST, free_port
 from tests.services.tls_proxy import TlsProxy
 
@@ -130,6 +131,11 @@ def test_address_without_a_scheme_is_not_taken_for_a_file():
 def test_server_that_is_not_opensearch_is_told_apart(web_server):
     with pytest.raises(StoreError, match="does not answer like OpenSearch"):
         Archive(f"{web_server.url}/a")
+
+
+def test_elasticsearch_is_known_behind_a_proxy_that_drops_its_header(elasticsearch9, tmp_path):
+    with FaultyProxy(elasticsearch9.port) as proxy:
+        assert_usable(proxy.url, None, tmp_path)
 
 
 def test_aws_region_signs_requests(web_server, aws_keys):

@@ -11,7 +11,6 @@ from stdsearch.errors import StoreError, UsageError
 from stdsearch.stores.cluster.indices import shipped_mapping
 from tests.indexing.test_rebuilding import *  # noqa: F403
 from tests.samples import CORRECT, places, write_words
-from tests.services.faulty_proxy import FaultyProxy
 from tests.stores.test_updates import *  # noqa: F403
 from tests.test_archive import (  # noqa: F401
     test_empty_store_has_nothing_to_find_list_or_delete,
@@ -90,9 +89,3 @@ def test_existing_index_is_read_with_the_documented_privilege(elasticsearch8, tm
     with Archive(tmp_path / "archive.db", connection=Connection(api_key=key["encoded"])) as archive:
         assert archive.index(IndexSource(f"{elasticsearch8.url}/turns", "text")).indexed == 1
     assert not caplog.text
-
-
-def test_engine_is_told_behind_a_proxy_that_drops_headers(elasticsearch9, tmp_path):
-    with FaultyProxy(elasticsearch9.port) as proxy, Archive(f"{proxy.url}/test-{uuid4().hex}") as archive:
-        archive.index(write_words(tmp_path / "a.jsonl", CORRECT))
-        assert places(archive.search("Lichtenstein")) == [("a", 6)]

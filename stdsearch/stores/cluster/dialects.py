@@ -14,8 +14,8 @@ class Dialect(Protocol):
     """Whether a token's frequency must be sent as that many copies."""
     from_primary: Mapping[str, str]
     """The parameters of a writer's reads."""
-    least_depth: int
-    """The fewest candidates to fetch. More cost time, and bring only hits too weak to be matches."""
+    depth_factor: int
+    """Multiplies the fewest candidates to fetch. More cost time, and bring only hits too weak to be matches."""
 
     def archive_index(self, template: _Json) -> _Json:
         """`mappings/archive.json` as this engine takes it."""
@@ -32,7 +32,7 @@ class Dialect(Protocol):
 class OpenSearch:
     repeats_tokens = False
     from_primary: Mapping[str, str] = {"preference": "_primary"}
-    least_depth = 200
+    depth_factor = 1
 
     def archive_index(self, template: _Json) -> _Json:
         return template
@@ -51,7 +51,7 @@ class Elasticsearch:
     repeats_tokens = True  # It has no `delimited_term_freq` filter.
     # It has no such preference. A replica lags only by writes under way, and those show as conflicts.
     from_primary: Mapping[str, str] = {}
-    least_depth = 400  # With 200, English MAP is 0.014 below a full scan's.
+    depth_factor = 2  # With 1, English MAP is 0.014 below a full scan's.
 
     def archive_index(self, template: _Json) -> _Json:
         analyzers = template["settings"].pop("analysis")["analyzer"]

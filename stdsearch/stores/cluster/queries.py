@@ -25,13 +25,13 @@ SIZES = {
 # A recording's documents share a shard, so their numbers there settle every tie.
 _BY_PLACE = ["recording", "_doc"]
 _MOST_TERMS = 65_536
-_MOST_DEPTH = 2000
+_LEAST_DEPTH, _MOST_DEPTH = 200, 2000
 _SEGMENTS_PER_CANDIDATE = 300
 
 
-def depth_for(segments: int, least: int) -> int:
+def depth_for(segments: int, factor: int) -> int:
     """The fewest candidates to fetch. Those that outrank a match by chance grow with the archive."""
-    return min(max(segments // _SEGMENTS_PER_CANDIDATE, least), _MOST_DEPTH)
+    return min(max(segments // _SEGMENTS_PER_CANDIDATE, factor * _LEAST_DEPTH), _MOST_DEPTH)
 
 
 def filtered(filters: Filters, **terms: str) -> Json:

@@ -37,7 +37,7 @@ class ClusterSnapshot:
 
     def candidates(self, queries: Sequence[Query], count: int) -> list[Candidates]:
         size, dialect = self.sizes.get(queries[0].language.code, 0), self._moment.cluster.dialect
-        depth = max(count, bodies.depth_for(size, dialect.least_depth))
+        depth = max(count, bodies.depth_for(size, dialect.depth_factor))
         pairs = [
             (bodies.in_order(bodies.written(it)) | {"size": count + 1}, bodies.nearest(it) | {"size": depth})
             for it in queries
