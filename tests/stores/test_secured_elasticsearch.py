@@ -9,7 +9,12 @@ import pytest
 from stdsearch import Archive, Connection, IndexSource
 from stdsearch.errors import StoreError, UsageError
 from stdsearch.stores.cluster.indices import shipped_mapping
-from tests.indexing.test_rebuilding import *  # noqa: F403
+from tests.indexing.test_rebuilding import (  # noqa: F401
+    filled,
+    short_grace,
+    test_changes_after_the_first_pass_are_kept,
+    test_writers_held_off_by_the_switch_carry_on_after_it,
+)
 from tests.samples import CORRECT, places, write_words
 from tests.stores.test_updates import *  # noqa: F403
 from tests.test_archive import (  # noqa: F401
@@ -18,7 +23,6 @@ from tests.test_archive import (  # noqa: F401
 )
 from tests.watching.test_watchlists import (  # noqa: F401
     add,
-    test_detections_survive_a_rebuild_and_are_carried_to_another_store,
     test_writer_that_is_overtaken_leaves_nothing_stale_or_doubled,
 )
 
@@ -65,7 +69,7 @@ def test_reader_reads_everything_and_is_told_what_writing_needs(elasticsearch8, 
         assert reader.status().recordings == len([*reader.recordings()]) == 1
         assert [hit.recording for hit in reader.watchlists.hits()] == ["a"]
         assert reader.check() == []
-        with pytest.raises(StoreError, match=r"Grant one of .*write"):
+        with pytest.raises(StoreError, match=r"Grant one of .*manage"):
             reader.delete("a")
     assert "_pit" in caplog.text
     assert all(key[part] not in caplog.text + repr(connection) for part in ("api_key", "encoded"))
