@@ -15,7 +15,7 @@ class Dialect(Protocol):
     from_primary: Mapping[str, str]
     """The parameters of a writer's reads."""
     depth_factor: int
-    """Multiplies the fewest candidates to fetch. More cost time, and bring only hits too weak to be matches."""
+    """Multiplies the fewest candidates to fetch. More cost time, and bring mostly weak hits."""
 
     def archive_index(self, template: _Json) -> _Json:
         """`mappings/archive.json` as this engine takes it."""
