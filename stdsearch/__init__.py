@@ -14,6 +14,7 @@ from stdsearch.errors import (
 
 if TYPE_CHECKING:
     from stdsearch.archive import Archive
+    from stdsearch.archive.keys import Keys
     from stdsearch.formats import TranscriptFile
     from stdsearch.indexing.batches import Input
     from stdsearch.indexing.bridge import IndexSource
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from stdsearch.search.wordings import Wording
     from stdsearch.selection.doubts import Doubt, DoubtfulWord
     from stdsearch.stores.connection import Connection
+    from stdsearch.stores.keys import Key
     from stdsearch.stores.marks import Mark
     from stdsearch.stores.protocol import Entry, Origin, Status, Stored
     from stdsearch.stores.watches import Detection, WatchedTerm, Watchlist
@@ -60,6 +62,8 @@ __all__ = [
     "Input",
     "InputError",
     "KeptPronunciations",
+    "Key",
+    "Keys",
     "Kind",
     "LanguageError",
     "Lexicon",
@@ -111,6 +115,8 @@ _HOMES = {
     "IndexSource": "indexing.bridge",
     "Input": "indexing.batches",
     "KeptPronunciations": "marking.pronunciations",
+    "Key": "stores.keys",
+    "Keys": "archive.keys",
     "Kind": "transcript",
     "Lexicon": "phonetics.lexicon",
     "Mark": "stores.marks",

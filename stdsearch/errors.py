@@ -9,6 +9,10 @@ class UsageError(StdsearchError):
     """An argument or a setting makes no sense."""
 
 
+class NotAllowedError(StdsearchError):
+    """A key does not reach this far."""
+
+
 class InputError(StdsearchError):
     """A file cannot be read as what it should be."""
 

@@ -6,6 +6,7 @@ from os import PathLike
 from types import TracebackType
 from typing import Self, TypeAlias
 
+from stdsearch.archive.keys import Keys
 from stdsearch.arguments import (
     Location,
     Pronunciations,
@@ -48,6 +49,7 @@ class Opened:
         self._models = {model.language: model for model in map(model_from, models)}
         self.store = opened or open_store(self.address, connection, create=create)
         self.watchlists = Watchlists(self.store)
+        self.keys = Keys(self.store)
         self.webhooks = Webhooks(self.store)
         self._searcher = Searcher(self.store, self._model)
         self.marks = Marks(self.store, self._searcher)

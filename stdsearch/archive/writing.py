@@ -134,6 +134,7 @@ class Writing(Opened):
         run = self._run(runner, processes, progress)
         if to is not None:
             with Writing(to, connection=self._connection) as target:
+                target.keys.copy_from(self.keys)  # First, so that the copy is never open to all.
                 report = rebuilding.copy(self.store, target.store, str(to), words, run)
                 target.publish()
                 target.marks.copy_from(self.marks)

@@ -16,6 +16,7 @@ from stdsearch.cli.evaluate import evaluate
 from stdsearch.cli.index import index, reindex
 from stdsearch.cli.inspect import inspect
 from stdsearch.cli.jobs import worker
+from stdsearch.cli.keys import keys
 from stdsearch.cli.lm import lm
 from stdsearch.cli.manage import delete, status
 from stdsearch.cli.mark import mark
@@ -96,6 +97,7 @@ for command in (
     check,
     worker,
     serve,
+    keys,
     transcribe,
     speakers,
     sounds,

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from stdsearch.cli.options import TEXT, StoreChoice, model_option, store_options
-from stdsearch.errors import UsageError
+from stdsearch.errors import StoreError, UsageError
 
 
 @click.command()
@@ -56,12 +56,28 @@ def serve(
         raise UsageError("The API key is empty.")
     if api_key and no_api_key:
         raise UsageError("There is an API key (--api-key or STDSEARCH_API_KEY) and --no-api-key. Drop one.")
-    if not (api_key or no_api_key or is_loopback(host)):
-        raise UsageError(
-            f'Other machines could reach "{host}". Set STDSEARCH_API_KEY or --api-key, or pass --no-api-key.'
-        )
+    needs_key = not (no_api_key or is_loopback(host))
+    if needs_key and not api_key:
+        _check_has_keys(store, host)
     from stdsearch.service.running import run
 
-    settings = Settings(api_key and api_key.strip(), read_only, media, (*hosts, host or "localhost"))
+    settings = Settings(
+        api_key and api_key.strip(), read_only, media, (*hosts, host or "localhost"), needs_key=needs_key
+    )
     with store.open(create=not read_only, models=models) as archive, suppress(KeyboardInterrupt):
+        if no_api_key and any(archive.keys):
+            raise UsageError("The store has keys. Drop --no-api-key, or see `stdsearch keys clear --help`.")
         run(archive, settings, host, port)
+
+
+def _check_has_keys(store: StoreChoice, host: str) -> None:
+    advice = (
+        f'Other machines could reach "{host}". Set STDSEARCH_API_KEY or --api-key, make a key with '
+        "`stdsearch keys add`, or pass --no-api-key."
+    )
+    try:
+        with store.open() as archive:
+            if not any(archive.keys):
+                raise UsageError(advice)
+    except StoreError as error:
+        raise UsageError(f"{advice} {error}") from None

@@ -50,7 +50,7 @@ class Marks:
         """The hit with this id, by any method. Within a named `recording`, every segment is verified."""
         if hit := self._hits(_term(term), {id}, None if recording is None else {recording}).get(id):
             return hit
-        raise UsageError(_no_hit(_term(term).text, id))
+        raise UsageError(no_hit(_term(term).text, id))
 
     def load(self, file: str | Path) -> list[Mark]:
         """Add a table's marks: all of them, or none if a row is at fault."""
@@ -134,7 +134,7 @@ def _on_hit(hit: Hit, right: bool) -> Mark:
     return Mark(hit.term, hit.heard, right, hit.id, hit.recording, hit.channel, hit.start, hit.position)
 
 
-def _no_hit(term: str, id: str) -> str:
+def no_hit(term: str, id: str) -> str:
     return (
         f'"{term}" has no hit with the id "{id[:40]}". Give the term as it was searched for, with any '
         "pronunciation, and the hit's recording."
@@ -151,7 +151,7 @@ def _resolved(mark: Mark, hits: dict[str, Hit], stored: Collection[str]) -> Mark
     if not mark.id or mark.position:
         return _checked(replace(mark, term=_term(mark.term).text))
     if mark.id not in hits:
-        raise UsageError(_no_hit(mark.term, mark.id))
+        raise UsageError(no_hit(mark.term, mark.id))
     return _on_hit(hits[mark.id], mark.right)
 
 

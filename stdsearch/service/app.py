@@ -3,12 +3,14 @@
 import asyncio
 from importlib.metadata import version
 
-from fastapi import FastAPI, Response
+from fastapi import Depends, FastAPI, Response
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 
 from stdsearch.archive import Archive
 from stdsearch.errors import UnavailableError
 from stdsearch.service import alerts, asking, dsl, marking, recordings, searching, watchlists
+from stdsearch.service.access import check_route
+from stdsearch.service.callers import CALLERS_ARCHIVE, Doorkeeper
 from stdsearch.service.guard import Guard
 from stdsearch.service.lanes import Lanes
 from stdsearch.service.media import MediaFolders
@@ -22,7 +24,13 @@ HEALTH_SECONDS = 3.0
 
 def create_app(archive: Archive, settings: Settings) -> FastAPI:
     """The service over an open archive, which the caller closes."""
-    app = FastAPI(title="stdsearch", version=version("stdsearch"), docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="stdsearch",
+        version=version("stdsearch"),
+        docs_url=None,
+        redoc_url=None,
+        dependencies=[Depends(check_route)],
+    )
     app.openapi_version = "3.0.3"  # The bundled Swagger UI refuses 3.1.
     registry, media = CollectorRegistry(), MediaFolders(settings.media)
     lanes = app.state.lanes = Lanes()
@@ -41,16 +49,16 @@ def create_app(archive: Archive, settings: Settings) -> FastAPI:
         """For Prometheus."""
         return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
 
-    app.include_router(searching.router(archive, media, lanes))
-    app.include_router(asking.router(archive, media, lanes))
-    app.include_router(marking.router(archive, lanes))
-    app.include_router(alerts.router(archive, lanes))
-    app.include_router(watchlists.router(archive, lanes))
-    app.include_router(recordings.router(archive, settings, media, lanes))
-    app.include_router(dsl.router(archive, index_name(archive), lanes.reads))
+    app.include_router(searching.router(CALLERS_ARCHIVE, media, lanes))
+    app.include_router(asking.router(CALLERS_ARCHIVE, media, lanes))
+    app.include_router(marking.router(CALLERS_ARCHIVE, lanes))
+    app.include_router(alerts.router(CALLERS_ARCHIVE, lanes))
+    app.include_router(watchlists.router(CALLERS_ARCHIVE, lanes))
+    app.include_router(recordings.router(CALLERS_ARCHIVE, settings, media, lanes))
+    app.include_router(dsl.router(CALLERS_ARCHIVE, index_name(archive), lanes.reads))
     add_pages(app)
     answer_errors(app)
-    app.add_middleware(Guard, settings=settings)
+    app.add_middleware(Guard, settings=settings, doorkeeper=Doorkeeper(archive, settings, lanes.keys))
     app.add_middleware(Metrics, registry=registry)
     return app
 

@@ -11,6 +11,7 @@ from typing import Any
 from stdsearch.archive import Archive
 from stdsearch.errors import UnavailableError
 from stdsearch.query.filters import Filters
+from stdsearch.service.callers import caller
 from stdsearch.stores.protocol import Entry
 from stdsearch.support.retrying import READ_PATIENCE
 from stdsearch.transcript import DOCUMENTS
@@ -35,7 +36,7 @@ class Facets:
         self._writes = self._counted_at = object()  # A new token for each write.
 
     def get(self, filters: Filters) -> dict[str, Any]:
-        if filters:
+        if filters or caller().is_bound:  # What is remembered is of the whole archive.
             return self._counted(filters)
         # Or requests to a store that is down would each wait for all those before to fail.
         if not self._lock.acquire(timeout=READ_PATIENCE):

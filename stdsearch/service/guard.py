@@ -1,24 +1,22 @@
 """What every request must pass before a route sees it."""
 
-import base64
 import ipaddress
 import re
-import secrets
-from collections.abc import Iterator
-from contextlib import suppress
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from stdsearch.service.refusals import is_native, refusal
+from stdsearch.errors import StoreError
+from stdsearch.service.callers import NOBODY, Caller, Doorkeeper, acting_for
+from stdsearch.service.refusals import answer, is_native
 from stdsearch.service.settings import Settings
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 _QUERIES = ("/_search", "/_count", "/_msearch")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d+)?")
-_CHALLENGE = {"WWW-Authenticate": 'Basic realm="stdsearch", charset="UTF-8"'}
+_WITH_STORE = ("/api/", "/media/")
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; media-src 'self'; "
     "font-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -35,8 +33,8 @@ _HEADERS = {
 class Guard:
     """Checks the host, the key, the right to write and the size of the body. Adds protective headers."""
 
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
-        self._app, self._settings = app, settings
+    def __init__(self, app: ASGIApp, settings: Settings, doorkeeper: Doorkeeper) -> None:
+        self._app, self._settings, self._doorkeeper = app, settings, doorkeeper
         self._hosts = {"localhost", *(_host_name(name) or name for name in settings.allowed_hosts)}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -54,15 +52,12 @@ class Guard:
         request, path = Request(scope, receive), scope["path"]
         try:
             self._check_host(request.headers.get("host", ""))
-            if path != "/health":
-                self._check_key(request.headers)
+            who = await self._identify(request.headers, path)
             if request.method not in _SAFE_METHODS:
-                self._check_write(request, path)
+                self._check_write(request, path, who)
             body = await self._body(request, path)
-        except HTTPException as error:
-            await refusal(path, error.status_code, error.detail, error.headers)(
-                scope, receive, send_protected
-            )
+        except (HTTPException, StoreError) as error:
+            await (await answer(request, error))(scope, receive, send_protected)
             return
         except ClientDisconnect:
             return
@@ -71,7 +66,14 @@ class Guard:
         async def replay() -> Message:
             return unread.pop() if unread else await receive()
 
-        await self._app(scope, replay, send_protected)
+        with acting_for(who):
+            await self._app(scope, replay, send_protected)
+
+    async def _identify(self, headers: Headers, path: str) -> Caller:
+        if path == "/health":
+            return NOBODY
+        needs_store = path.startswith(_WITH_STORE) or not is_native(path)
+        return await self._doorkeeper.identify(headers, needs_store=needs_store)
 
     def _check_host(self, header: str) -> None:
         """Another site can point its own name at this machine, but it cannot own an IP address's origin."""
@@ -84,18 +86,12 @@ class Guard:
             message = f'This service does not answer to "{header[:100]}". Start it with --allow-host NAME.'
             raise HTTPException(403, message) from None
 
-    def _check_key(self, headers: Headers) -> None:
-        key = self._settings.api_key
-        if key and not any(secrets.compare_digest(given, key.encode()) for given in _keys_in(headers)):
-            message = "Give the API key as a Bearer token, in X-API-Key, or as the password."
-            raise HTTPException(401, message, _CHALLENGE)
-
-    def _check_write(self, request: Request, path: str) -> None:
+    def _check_write(self, request: Request, path: str, who: Caller) -> None:
         if _is_cross_site(request.headers):
             raise HTTPException(403, "A page of another site may not send this request.")
         is_query = request.method == "POST" and not is_native(path) and path.rstrip("/").endswith(_QUERIES)
-        if self._settings.read_only and not is_query:
-            raise HTTPException(403, "This service is read-only.")
+        if who.read_only and not is_query:
+            raise HTTPException(403, f"This {'service' if self._settings.read_only else 'key'} is read-only.")
 
     async def _body(self, request: Request, path: str) -> bytes:
         is_transcript = request.method == "PUT" and path.startswith("/api/recordings/")
@@ -115,16 +111,6 @@ class Guard:
 def _host_name(header: str) -> str:
     found = _HOST.fullmatch(header.lower())
     return (found[1] or found[2]).removesuffix(".") if found else ""
-
-
-def _keys_in(headers: Headers) -> Iterator[bytes]:
-    yield headers.get("x-api-key", "").encode("latin-1")
-    scheme, _, credentials = headers.get("authorization", "").partition(" ")
-    if scheme.lower() == "bearer":
-        yield credentials.strip().encode("latin-1")
-    elif scheme.lower() == "basic":
-        with suppress(ValueError):
-            yield base64.b64decode(credentials).partition(b":")[2]
 
 
 def _is_cross_site(headers: Headers) -> bool:

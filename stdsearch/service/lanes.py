@@ -5,6 +5,7 @@ import threading
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
+from contextvars import copy_context
 from functools import partial, wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -46,7 +47,7 @@ class Lane:
             jobs = len(self._waiting) + len(self._running)
             if jobs >= self._threads + self._room:
                 raise HTTPException(429, "Too many requests are waiting. Try again.", TRY_AGAIN)
-            self._waiting[job] = work
+            self._waiting[job] = partial(copy_context().run, work)  # It acts for the request's caller.
             if self._alive < min(self._threads, jobs + 1):
                 threading.Thread(target=self._serve, daemon=True).start()
                 self._alive += 1
@@ -98,11 +99,12 @@ class Lanes:
         self.reads = Lane(threads=40, room=200, patience=READ_PATIENCE)
         # A transcript takes many times its size in memory while it is indexed.
         self.writes = Lane(threads=2, room=32, patience=WRITE_PATIENCE)
+        self.keys = Lane(threads=40, room=400, patience=READ_PATIENCE)
         self.health = Lane(threads=2, room=200, patience=READ_PATIENCE)
 
     def stop(self, grace: float) -> None:
         """Answer what waits at once, and what still runs after `grace` seconds."""
-        for lane in (self.reads, self.writes, self.health):
+        for lane in (self.reads, self.writes, self.keys, self.health):
             lane.turn_away_waiting()
             asyncio.get_running_loop().call_later(grace, lane.abandon_running)
 

@@ -13,6 +13,7 @@ from stdsearch.formats import TranscriptFile
 from stdsearch.formats.files import unpacks_beyond
 from stdsearch.query.filters import Filters
 from stdsearch.service import uploads
+from stdsearch.service.callers import caller
 from stdsearch.service.doubts import Doubts
 from stdsearch.service.facets import Facets
 from stdsearch.service.lanes import Lanes
@@ -60,7 +61,7 @@ def router(archive: Archive, settings: Settings, media: MediaFolders, lanes: Lan
     @lanes.reads
     def status() -> dict[str, Any]:
         """The store's totals."""
-        return asdict(archive.status()) | {"writable": not settings.read_only}
+        return asdict(archive.status()) | {"writable": not caller().read_only}
 
     @routes.get("/api/facets")
     @lanes.reads

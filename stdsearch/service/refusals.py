@@ -8,7 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
-from stdsearch.errors import StdsearchError, StoreError, UnavailableError, UsageError
+from stdsearch.errors import NotAllowedError, StdsearchError, StoreError, UnavailableError, UsageError
 from stdsearch.query.tokens import QuerySyntaxError
 
 _NATIVE = {"", "api", "media", "static", "docs", "openapi.json", "health", "metrics", "favicon.ico"}
@@ -40,10 +40,10 @@ def refusal(path: str, status: int, message: str, headers: Mapping[str, str] | N
 
 def answer_errors(app: FastAPI) -> None:
     for kind in (HTTPException, RequestValidationError, StdsearchError, Exception):
-        app.add_exception_handler(kind, _answer)
+        app.add_exception_handler(kind, answer)
 
 
-async def _answer(request: Request, error: Exception) -> JSONResponse:
+async def answer(request: Request, error: Exception) -> JSONResponse:
     path = request.scope["path"]
     match error:
         case HTTPException():
@@ -59,6 +59,8 @@ async def _answer(request: Request, error: Exception) -> JSONResponse:
             return refusal(path, 500, "The store cannot be used. The service's log says why.")
         case QuerySyntaxError() if is_native(path):
             return JSONResponse({"error": str(error), "position": error.position, "cause": error.cause}, 400)
+        case NotAllowedError():
+            return refusal(path, 403, str(error))
         case StdsearchError():
             return refusal(path, 400 if isinstance(error, UsageError) else 422, str(error))
     return refusal(path, 500, "The service failed. Its log says why.")

@@ -12,7 +12,8 @@ MAX_FILTER_VALUES = 100
 class Settings:
     """`allowed_hosts` are names besides localhost and IP addresses; "*" allows any.
 
-    `media` has the only folders that audio and video are served from.
+    `media` has the only folders that audio and video are served from. With `needs_key`, the service
+    stays closed even if the store should come to have no keys.
     """
 
     api_key: str | None = field(default=None, repr=False)
@@ -21,6 +22,7 @@ class Settings:
     allowed_hosts: tuple[str, ...] = ()
     max_transcript_bytes: int = 32 * 2**20
     max_body_bytes: int = 2**20
+    needs_key: bool = False
 
 
 def is_loopback(host: str) -> bool:

@@ -2,7 +2,8 @@
 
 import json
 import secrets
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, field
 from typing import Literal, Protocol
@@ -129,6 +130,19 @@ class Status:
     bytes: int
     languages: Mapping[str, int]
     recognizers: Mapping[str, int]
+
+    @classmethod
+    def of(cls, entries: Iterable[Entry], size: int) -> "Status":
+        languages: Counter[str] = Counter()
+        recognizers: Counter[str] = Counter()
+        seconds, segments, arcs = 0.0, 0, 0
+        for entry in entries:
+            languages[entry.language] += 1
+            recognizers.update(entry.recognizers)
+            seconds, segments, arcs = seconds + entry.seconds, segments + entry.segments, arcs + entry.arcs
+        return cls(
+            languages.total(), seconds / 3600, segments, arcs, size, dict(languages), dict(recognizers)
+        )
 
 
 @dataclass(frozen=True, slots=True)

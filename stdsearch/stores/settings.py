@@ -6,6 +6,7 @@ from dataclasses import astuple, dataclass, field
 
 from stdsearch.errors import StoreError
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.stores.keys import Key
 from stdsearch.stores.marks import MarkSet
 from stdsearch.stores.outbox import Webhook
 
@@ -29,10 +30,12 @@ class Settings:
     models: Mapping[str, str] = field(default_factory=dict)
     marks: MarkSet = field(default_factory=MarkSet)
     webhooks: Mapping[str, Webhook] = field(default_factory=dict)
+    keys: tuple[Key, ...] = ()
 
     def to_json(self) -> str:
         fields = {"format": FORMAT_VERSION, "lexicon": self.lexicon.to_json(), "models": dict(self.models)}
         fields["webhooks"] = {name: astuple(it) for name, it in self.webhooks.items()}
+        fields["keys"] = [*map(astuple, self.keys)]
         return json.dumps(fields | {"marks": self.marks.to_json()}, ensure_ascii=False)
 
     @classmethod
@@ -41,4 +44,7 @@ class Settings:
         check_format(fields["format"], address)
         marks = MarkSet.from_json(fields.get("marks", ()))
         webhooks = {name: Webhook(*it) for name, it in fields.get("webhooks", {}).items()}
-        return cls(Lexicon.from_json(fields["lexicon"]), generation, fields["models"], marks, webhooks)
+        keys = tuple(
+            Key(name, digest, tuple(where), *rest) for name, digest, where, *rest in fields.get("keys", ())
+        )
+        return cls(Lexicon.from_json(fields["lexicon"]), generation, fields["models"], marks, webhooks, keys)

@@ -26,7 +26,7 @@ def poll(
     name: str | None,
     after: str,
     limit: int,
-    visible: Callable[[list[Detection]], list[Detection]],
+    visible: Callable[[list[Detection]], list[Detection]] = list,
 ) -> Polled:
     if limit < 1:
         raise UsageError("The limit must be at least 1.")

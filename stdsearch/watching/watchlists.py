@@ -147,15 +147,12 @@ class Watchlists:
     def poll(self, name: str | None = None, *, after: str = "", limit: int = POLLED_AT_ONCE) -> Polled:
         """Detections in the order in which they were stored: all, those `after` a cursor, or after "now"."""
         name = None if name is None else self.get(name).name
-        return poll(self._store.watches, name, after, limit, self._visible)
+        return poll(self._store.watches, name, after, limit)
 
     def counts(self) -> dict[str, int]:
         """Each list's number of detections."""
         known = self._store.watches.counts()
         return {watchlist.name: known.get(watchlist.name, 0) for watchlist in self}
-
-    def _visible(self, detections: list[Detection]) -> list[Detection]:
-        return detections
 
 
 def _spoken(watchlist: Watchlist) -> list[Term]:

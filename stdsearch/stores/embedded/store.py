@@ -1,7 +1,6 @@
 """The `Store` protocol over one SQLite file."""
 
 import sqlite3
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -149,20 +148,11 @@ class EmbeddedStore:
         self._database.flush_log()
 
     def status(self) -> Status:
-        languages: Counter[str] = Counter()
-        recognizers: Counter[str] = Counter()
-        seconds, segments, arcs = 0.0, 0, 0
-        for entry in self.catalog(Filters()):
-            languages[entry.language] += 1
-            recognizers.update(entry.recognizers)
-            seconds, segments, arcs = seconds + entry.seconds, segments + entry.segments, arcs + entry.arcs
         with self._database.reading() as connection:
             (size,) = connection.execute(
                 "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
             ).fetchone()
-        return Status(
-            languages.total(), seconds / 3600, segments, arcs, size, dict(languages), dict(recognizers)
-        )
+        return Status.of(self.catalog(Filters()), size)
 
     def close(self) -> None:
         self._database.close()
