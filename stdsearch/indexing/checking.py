@@ -13,7 +13,7 @@ from stdsearch.stores.protocol import Lost, Store
 def faults(store: Store) -> list[str]:
     found = [*store.faults(), *(_told(item) for item in store.salvage() if isinstance(item, Lost))]
     readers: dict[str, Callable[[], object]] = {
-        "lexicon, marks and models": store.settings,
+        "lexicon, marks, models, keys and webhooks": store.settings,
         "watchlists": store.watches.lists,
         "detections": lambda: sum(1 for _ in store.watches.detections(None)),
     }
@@ -34,7 +34,7 @@ def salvage(source: Store, target: Store, address: str, run: Run) -> Report:
         kept = source.settings()
         target.change_settings(lambda own: replace(kept, generation=own.generation))
     except DamagedError:
-        report = Report(failures=(Failure("", "The lexicon, marks and models are lost"),))
+        report = Report(failures=(Failure("", "The lexicon, marks, models, keys and webhooks are lost"),))
     return report + run(in_batches(_inputs(source), target), address)
 
 
