@@ -77,12 +77,12 @@ class Courier:
                 threading.Thread(target=self._run, name="webhooks", daemon=True).start()
 
     def close(self) -> None:
-        """Waits for a last round, as long as receivers keep accepting."""
+        """Waits for a last round, as long as receivers keep accepting. One that stays has a stop to obey."""
         with self._changed:
-            self._is_closing = True
+            self._is_closing, deadline = True, time.monotonic() + GRACE
             self._changed.notify_all()
             while self._is_running and not self._is_abandoned:
-                if not self._changed.wait(GRACE):
+                if not self._changed.wait(deadline - time.monotonic() if self._stays else GRACE):
                     self._is_abandoned = True
                     _log.warning("A webhook is slow. `stdsearch watch deliver` sends what is still owed.")
 

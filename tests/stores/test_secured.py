@@ -66,6 +66,7 @@ def test_reader_reads_everything_and_is_told_what_writing_needs(secured, name, c
         assert reader.status().recordings == len([*reader.recordings()]) == 1
         assert reader.recording("a").id == "a"
         assert [hit.recording for hit in reader.watchlists.hits()] == ["a"]
+        assert [hit.recording for hit in reader.watchlists.poll()] == ["a"]
         assert not caplog.text
         with pytest.raises(StoreError, match="Grant indices:"):
             reader.delete("a")
