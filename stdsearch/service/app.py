@@ -16,6 +16,7 @@ from stdsearch.service.lanes import Lanes
 from stdsearch.service.media import MediaFolders
 from stdsearch.service.metrics import Metrics
 from stdsearch.service.pages import add_pages
+from stdsearch.service.reference import describe
 from stdsearch.service.refusals import answer_errors
 from stdsearch.service.settings import Settings
 
@@ -58,6 +59,7 @@ def create_app(archive: Archive, settings: Settings) -> FastAPI:
     app.include_router(dsl.router(CALLERS_ARCHIVE, index_name(archive), lanes.reads))
     add_pages(app)
     answer_errors(app)
+    describe(app)
     app.add_middleware(Guard, settings=settings, doorkeeper=Doorkeeper(archive, settings, lanes.keys))
     app.add_middleware(Metrics, registry=registry)
     return app

@@ -21,7 +21,6 @@ from stdsearch.service.lanes import Lanes
 from stdsearch.service.media import MediaFolders
 from stdsearch.service.parameters import Filtered, Limit, WarningRoute, add_warning_headers, wants_all
 from stdsearch.service.searching import shown
-from stdsearch.transcript import Term
 
 MOST_KEYS = 20
 _Query = Annotated[str, Query(max_length=LONGEST_QUERY, description='Such as Affimed NEAR/10s "cancel"')]
@@ -77,11 +76,13 @@ def router(archive: Archive, media: MediaFolders, lanes: Lanes) -> APIRouter:
     def parse(q: _Query, pronunciation: Annotated[str, Query(max_length=LONGEST_QUERY)] = "") -> Response:
         """Whether what someone typed is one `term` or more. Either way, `query` says it as a query."""
         found = parse_query(q) if reads_as_query(q) else Said(q)
-        if not isinstance(found, Said) or found.scope != Scope():
-            return JSONResponse({"query": q, "term": None, "pronunciation": None})
-        term = Term(found.term.text, pronunciation.strip() or found.term.pronunciation)
-        query = str(Said(term.text, term.pronunciation))
-        return JSONResponse({"query": query, "term": term.text, "pronunciation": term.pronunciation})
+        if isinstance(found, Said) and found.scope == Scope():
+            found = Said(found.term.text, pronunciation.strip() or found.term.pronunciation)
+            answer = {"query": str(found), "term": found.text, "pronunciation": found.pronunciation}
+        else:
+            answer = {"query": q, "term": None, "pronunciation": None}
+        terms = dict.fromkeys((it.text, it.pronunciation) for it in found.nodes() if isinstance(it, Said))
+        return JSONResponse(answer | {"terms": [{"text": text, "pronunciation": it} for text, it in terms]})
 
     return routes
 

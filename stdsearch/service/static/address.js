@@ -1,6 +1,8 @@
 // The page's whole state is its query string, so every view can be shared and Back works.
 
 export const FILTERS = ["since", "until", "speaker", "recording", "where"];
+/** The changes that lead from a recording to the list that it was opened from. */
+export const NO_RECORDING = { view: null, t: null, hit: null, recognizer: null };
 
 export const current = () => new URLSearchParams(location.search);
 
@@ -16,7 +18,12 @@ export function changed(changes) {
 
 export const link = (changes) => `/?${changed(changes)}`.replace(/\?$/, "");
 
+/** A link that keeps nothing of the current address. */
+export const freshLink = (parameters) =>
+  `/?${new URLSearchParams(Object.entries(parameters).filter(([, value]) => value != null))}`;
+
 export function visit(href) {
+  history.replaceState({ scrolled: scrollY }, "");
   if (new URL(href, location.href).href !== location.href) history.pushState(null, "", href);
   dispatchEvent(new Event("addresschange"));
 }
@@ -24,4 +31,7 @@ export function visit(href) {
 export const go = (changes) => visit(link(changes));
 
 /** Notes a change that is already on the screen. */
-export const note = (changes) => history.replaceState(null, "", link(changes));
+export function note(changes) {
+  history.replaceState(history.state, "", link(changes));
+  dispatchEvent(new Event("addressnote"));
+}

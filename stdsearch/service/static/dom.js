@@ -13,7 +13,7 @@ export function el(selector, attributes = {}, ...children) {
     else if (name === "style") Object.assign(element.style, value);
     else if (value != null && value !== false) element.setAttribute(name, value === true ? "" : value);
   }
-  for (const child of children.flat(2)) if (child) element.append(child);
+  for (const child of children.flat(Infinity)) if (child) element.append(child);
   return element;
 }
 
@@ -29,3 +29,27 @@ export const notice = (title, text, ...actions) =>
 export function announce(text) {
   byId("announcer").textContent = text;
 }
+
+/** A place for an error, next to the control that causes it. `attempt` runs some work and shows its failure. */
+export function problemLine(text = "") {
+  const line = el("p.problem", { role: "alert" }, text);
+  line.attempt = async (work) => {
+    line.textContent = "";
+    try {
+      await work();
+    } catch (error) {
+      line.textContent = error.message;
+    }
+  };
+  return line;
+}
+
+const opened = new Map();
+
+/** A `details` that stays as the user left it when its view is drawn again. */
+export function disclosure(key, title, isOpen, ...children) {
+  const ontoggle = ({ target }) => opened.set(key, target.open);
+  return el("details", { open: opened.get(key) ?? isOpen, ontoggle }, el("summary", {}, title), ...children);
+}
+
+export const notes = (warnings = []) => warnings.map((warning) => el("p.note", { role: "note" }, warning));

@@ -17,6 +17,14 @@ export function duration(hours) {
 /** A score is an estimate, so it is never rounded up to certainty. */
 export const percent = (score) => `${Math.min(99, Math.round(score * 100))}%`;
 
+export const number = (value) => value.toLocaleString("en");
+
+/** Rounding makes neither none nor all out of some. */
+export function share({ recordings, total }) {
+  if (recordings === 0 || recordings === total) return recordings ? "100%" : "0%";
+  return recordings / total < 0.005 ? "<1%" : percent(recordings / total);
+}
+
 export const titleOf = (id, metadata) => String(metadata?.title || id);
 
 export const dayOf = (metadata) => String(metadata?.date ?? "").slice(0, 10);

@@ -1,7 +1,9 @@
 // Marking a wording or a hit right or wrong, and the card that lists the wordings.
 import { putMark, undoMark, wordings } from "./api.js";
-import { announce, el } from "./dom.js";
+import { announce, disclosure, el, problemLine } from "./dom.js";
+import { number } from "./format.js";
 import { label } from "./labels.js";
+import { foldedList } from "./paging.js";
 
 const SIGNS = { right: "✓", wrong: "✕" };
 const SHOWN = 8;
@@ -24,7 +26,7 @@ export function markButtons(subject, heard, verdict, changed) {
       group.inert = false;
       document.getElementById(id)?.focus({ preventScroll: true });
     };
-    const id = `${choice}-${subject.id ?? encodeURIComponent(heard)}`;
+    const id = `${choice}-${subject.id ?? encodeURIComponent(`${subject.term} ${heard}`)}`;
     const pressed = String(choice === verdict);
     return el(`button.quiet.${choice}`, { id, type: "button", title: name, "aria-label": name, "aria-pressed": pressed, onclick },
       SIGNS[choice]);
@@ -36,27 +38,48 @@ export function markButtons(subject, heard, verdict, changed) {
 function wordingRow({ term, heard, matches, possible, verdict, context }, writable, refresh) {
   return el(matches ? "li.row" : "li.row.unmatched", {},
     el("span.grow", { title: context }, heard),
-    el("span.muted", {}, (matches || possible).toLocaleString("en")),
+    el("span.muted", {}, number(matches || possible)),
     writable ? markButtons({ term, heard }, heard, verdict, refresh) : verdict && el("span.muted", {}, SIGNS[verdict]));
 }
 
-/** Counting every match can take longer than finding the best, so the card is filled when it is `ready`. */
-export function wordingsCard(parameters, signal, writable, refresh) {
-  const card = el("section.card.stack.wordings", { hidden: true });
-  const list = (items) => el("ul", {}, items.map((item) => wordingRow(item, writable, refresh)));
-  const ready = wordings(parameters, signal).then((found) => {
-    const matched = found.wordings.filter(({ matches }) => matches);
-    const others = found.wordings.filter(({ matches }) => !matches);
-    card.hidden = !found.wordings.length;
+async function wordingLists(asked, signal, writable, refresh) {
+  const list = (items) => foldedList("ul", items, SHOWN, (item) => wordingRow(item, writable, refresh));
+  try {
+    const found = (await wordings(asked, signal)).wordings;
+    const [matched, others] = [found.filter(({ matches }) => matches), found.filter(({ matches }) => !matches)];
     return [
-      matched.length > 0 && list(matched.slice(0, SHOWN)),
-      matched.length > SHOWN && el("details", {}, el("summary", {}, label("more")), list(matched.slice(SHOWN))),
+      matched.length > 0 && el("div", {}, list(matched)),
       others.length > 0 && el("div", {}, el("h3.muted", {}, label("otherWordings")), list(others)),
-      writable && el("p.muted", {}, label("markHint")),
-    ];
-  }, (error) => {
-    card.hidden = false;
-    return [el("p.problem", {}, error.message)];
-  }).then((parts) => card.append(el("h2", {}, label("wordings")), ...parts.filter(Boolean)));
+      found.length > 0 && writable && el("p.muted", {}, label("markHint")),
+    ].filter(Boolean);
+  } catch (error) {
+    return [problemLine(error.message)];
+  }
+}
+
+const emptyCard = (hidden) => el("section.card.stack.wordings", { hidden }, el("h2", {}, label("wordings")));
+
+/** Counting every match can take longer than finding the best, so the card is filled when it is `ready`. */
+export function wordingsCard(asked, signal, writable, refresh) {
+  const card = emptyCard(true);
+  const ready = wordingLists(asked, signal, writable, refresh).then((parts) => {
+    card.append(...parts);
+    card.hidden = !parts.length;
+  });
   return { card, ready };
+}
+
+/** Each term of a query costs a search, so its wordings are fetched only when it is opened. */
+export function queryWordingsCard({ terms, filters }, signal, writable, refresh) {
+  const card = emptyCard(!terms.length);
+  const loads = terms.map(({ text, pronunciation }) => {
+    const body = el("div.stack", {}, el("p.muted", {}, label("loading")));
+    const details = card.appendChild(disclosure(`wordings ${text}`, text, false, body));
+    let loaded;
+    const load = () => details.open && (loaded ??= wordingLists({ term: text, pronunciation, filters }, signal, writable, refresh)
+      .then((parts) => body.replaceChildren(...(parts.length ? parts : [el("p.muted", {}, label("noHits"))]))));
+    details.addEventListener("toggle", load);
+    return load();
+  });
+  return { card, ready: Promise.all(loads) };
 }

@@ -50,6 +50,9 @@ export function skip(seconds) {
   if (!dock.hidden) active.currentTime = Math.max(0, active.currentTime + seconds);
 }
 
+/** The second that the player is at, if it holds `source`. */
+export const positionIn = (source) => (source.media && holds(source) ? active.currentTime : null);
+
 /** Reports the position in `source` until `signal` aborts. */
 export function watch(source, onTime, signal) {
   const report = () => holds(source) && onTime(active.currentTime);

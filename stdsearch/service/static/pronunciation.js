@@ -1,44 +1,32 @@
 // How the term was pronounced for the search, and a form to correct that.
 import { go } from "./address.js";
 import { dropPronunciation, keepPronunciation } from "./api.js";
-import { button, el } from "./dom.js";
+import { button, el, problemLine } from "./dom.js";
 import { label } from "./labels.js";
 
 const LANGUAGES = { en: "English", ja: "日本語" };
 
-function keepControls(term, pronunciation) {
-  const outcome = el("p.muted", { role: "status" });
-  const keep = button("", label("keep"), async () => {
-    keep.disabled = true;
-    try {
-      await keepPronunciation(term, pronunciation);
-      outcome.className = "muted";
-      outcome.textContent = label("kept");
-    } catch (error) {
-      outcome.className = "problem";
-      outcome.textContent = error.message;
-      keep.disabled = false;
-    }
+/** A kept pronunciation, which a click removes where the server allows it. */
+export function keptChip({ text, pronunciation }, writable, problem) {
+  if (!writable) return el("span.spelled", {}, pronunciation);
+  const onclick = () => problem.attempt(async () => {
+    await dropPronunciation(text, pronunciation);
+    go({});
   });
-  return [keep, outcome];
+  return el("button.chip", { type: "button", "aria-label": label("drop", pronunciation), onclick }, `${pronunciation} ✕`);
 }
 
-function keptList(lexicon, writable, refresh) {
-  const problem = el("span.problem", { role: "alert" });
-  const chip = ({ text, pronunciation }) => {
-    if (!writable) return el("span.spelled", {}, pronunciation);
-    const onclick = () => dropPronunciation(text, pronunciation).then(refresh).catch((error) => {
-      problem.textContent = error.message;
-    });
-    return el("button.chip", { type: "button", "aria-label": label("drop", pronunciation), onclick }, `${pronunciation} ✕`);
-  };
-  return el("div.row.wrap", {}, el("span.muted", {}, label("inLexicon")), lexicon.map(chip), problem);
-}
-
-export function pronunciationCard(parameters, pronunciations, lexicon, writable, refresh) {
-  const given = parameters.get("pronunciation");
+/** `refused` is a pronunciation that could not be read, with the `reason`. */
+export function pronunciationCard(asked, pronunciations, lexicon, writable, refused) {
+  const problem = problemLine(refused?.reason);
+  const keep = button("", label("keep"), () => problem.attempt(async () => {
+    await keepPronunciation(asked.term, input.value.trim());
+    go({ pronunciation: null });
+  }));
+  const oninput = () => (keep.hidden = !writable || !input.value.trim());
   const input = el("input.grow", {
-    id: "pronunciation", value: given, size: 8, autocomplete: "off", spellcheck: "false", "aria-describedby": "hint",
+    id: "pronunciation", value: refused?.pronunciation ?? asked.pronunciation, size: 8, oninput,
+    autocomplete: "off", spellcheck: "false", "aria-describedby": "hint", "aria-invalid": refused && "true",
   });
   const onsubmit = (event) => {
     event.preventDefault();
@@ -48,12 +36,15 @@ export function pronunciationCard(parameters, pronunciations, lexicon, writable,
     el("div.row.wrap", { lang: language },
       el("span.muted", {}, LANGUAGES[language] ?? language),
       spelled.map((text) => el("span.spelled", {}, text))));
+  oninput();
   return el("form.card.stack", { onsubmit },
     el("h2", {}, label("pronunciation")),
     readings,
-    lexicon.length > 0 && keptList(lexicon, writable, refresh),
+    lexicon.length > 0 && el("div.row.wrap", {},
+      el("span.muted", {}, label("inLexicon")), lexicon.map((entry) => keptChip(entry, writable, problem))),
     el("label.muted", { for: "pronunciation" }, label("soundsLike")),
-    el("div.row", {}, input, el("button", {}, label("apply"))),
+    el("div.row", {}, input, el("button", { id: "apply" }, label("apply"))),
+    problem,
     el("p.muted", { id: "hint" }, label("pronunciationHint")),
-    given && writable && keepControls(parameters.get("q"), given));
+    keep);
 }

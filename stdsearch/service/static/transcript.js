@@ -44,8 +44,23 @@ function startedBy(timed, seconds) {
   return timed[low - 1];
 }
 
+const squeezed = (text) => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
+
+function isWithin({ start, end }, stretch) {
+  const middle = (start + (end ?? start)) / 2;
+  return stretch.start <= middle && middle <= stretch.end;
+}
+
+function wordByContext(words, { before, heard, after }) {
+  const texts = words.map(({ text }) => squeezed(text));
+  const whole = texts.join("");
+  const at = whole.indexOf(squeezed(before + heard + after));
+  let letters = at < 0 ? whole.indexOf(squeezed(heard)) : at + squeezed(before).length;
+  return letters < 0 ? undefined : words.find((_, index) => (letters -= texts[index].length) < 0);
+}
+
 export class Transcript {
-  #language; #hits; #doubts; #seek; #timed; #current;
+  #language; #hits; #doubts; #seek; #words; #timed; #current;
   #paragraphs = new Map();
 
   constructor(transcripts, language, hits, doubts, seek) {
@@ -56,10 +71,8 @@ export class Transcript {
     this.#doubts = (channel) => doubts.filter((doubt) => doubt.channel === channel || !named.has(doubt.channel));
     this.#seek = seek;
     const paragraphs = paragraphsOf(transcripts);
-    this.#timed = paragraphs
-      .flatMap((paragraph) => paragraph.words.map(({ start }, index) => ({ start, paragraph, index })))
-      .filter(({ start }) => start != null)
-      .sort((a, b) => a.start - b.start);
+    this.#words = paragraphs.flatMap((paragraph) => paragraph.words.map((word, index) => ({ ...word, paragraph, index })));
+    this.#timed = this.#words.filter(({ start }) => start != null).sort((a, b) => a.start - b.start);
     this.element = el("div.transcript", { tabindex: 0, role: "region", "aria-label": label("transcript") },
       paragraphs.length ? paragraphs.map((paragraph) => this.#row(paragraph)) : label("noWords"));
     const observer = new IntersectionObserver((entries) => {
@@ -68,21 +81,38 @@ export class Transcript {
     for (const text of this.#paragraphs.keys()) observer.observe(text);
   }
 
-  /** Marks the word at `seconds`, and if `follow`, keeps it in sight. */
-  show(seconds, follow) {
-    const found = startedBy(this.#timed, seconds);
-    const span = found && this.#expand(found.paragraph)[found.index];
-    if (span === this.#current) return;
+  /** A hit's first word. Its times may be another recogniser's, and an untimed one is known by its context. */
+  wordOf(hit) {
+    const own = this.#words.filter(({ paragraph }) => paragraph.channel === hit.channel);
+    const words = own.length ? own : this.#words;
+    if (hit.start == null) return wordByContext(words, hit);
+    const timed = words.filter(({ start }) => start != null);
+    const distance = ({ start }) => Math.abs(start - hit.start);
+    const inside = timed.filter((word) => isWithin(word, hit));
+    const opening = squeezed(hit.heard.split(" ")[0]);
+    return inside.find(({ text }) => squeezed(text) === opening) ?? inside[0] ??
+      timed.reduce((best, word) => (distance(word) < distance(best) ? word : best), timed[0]);
+  }
+
+  wordAt(seconds) {
+    return startedBy(this.#timed, seconds);
+  }
+
+  /** Marks a word, and if `follow`, keeps it in sight. `insist` scrolls to it even if it was marked already. */
+  show(word, follow, insist = false) {
+    const span = word && this.#expand(word.paragraph)[word.index];
+    if (span === this.#current && !insist) return;
     const entered = span?.parentNode !== this.#current?.parentNode;
     this.#current?.removeAttribute("aria-current");
     this.#current = span;
     if (!span) return;
     span.setAttribute("aria-current", "true");
+    if (!follow && !insist) return;
     const box = this.element;
     const offset = span.offsetTop - box.scrollTop;
-    if (follow && (offset < 0 || offset > box.clientHeight * 0.7)) box.scrollTop = span.offsetTop - box.clientHeight / 4;
+    if (offset < 0 || offset > box.clientHeight * 0.7) box.scrollTop = span.offsetTop - box.clientHeight / 4;
     // The page itself moves only once a paragraph, so as not to fight someone who scrolls it.
-    if (follow && entered) span.parentNode.scrollIntoView({ block: "nearest" });
+    if (insist || entered) (insist ? span : span.parentNode).scrollIntoView({ block: "nearest" });
   }
 
   /** Japanese has no spaces, except between words in Latin letters. */
@@ -113,11 +143,11 @@ export class Transcript {
     return paragraph.spans;
   }
 
-  #word({ text, start, end }, doubts) {
+  #word(word, doubts) {
+    const { text, start } = word;
     if (start == null) return el("span", {}, text);
-    const middle = (start + (end ?? start)) / 2;
-    const found = this.#hits.some((hit) => hit.match && hit.start <= middle && middle <= hit.end);
-    const doubtful = doubts.some((doubt) => doubt.start <= middle && middle <= doubt.end);
+    const found = this.#hits.some((hit) => hit.match && hit.start != null && isWithin(word, hit));
+    const doubtful = doubts.some((doubt) => isWithin(word, doubt));
     const tag = `span.word${found ? ".found" : ""}${doubtful ? ".doubtful" : ""}`;
     return el(tag, { onclick: () => this.#seek(start) }, text);
   }
