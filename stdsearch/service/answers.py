@@ -5,6 +5,7 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 from stdsearch.questions.counting import Group
+from stdsearch.watching.webhooks import WebhookStatus
 
 
 class Refusal(BaseModel):
@@ -181,11 +182,30 @@ class Detection(BaseModel):
     context: str
     metadata: dict[str, Any]
     link: str
+    id: str
+    detected_at: str | None
 
 
 class Detections(_Answer):
     detections: list[Detection]
     next: str | None
+
+
+class Polled(_Answer):
+    """`cursor` is the `after` of the next poll, which need not wait if there are `more`."""
+
+    detections: list[Detection]
+    cursor: str
+    more: bool
+
+
+class Webhooks(_Answer):
+    webhooks: list[WebhookStatus]
+
+
+class WebhookSecret(_Answer):
+    list: str
+    secret: str
 
 
 class Summary(_Answer):

@@ -44,6 +44,10 @@ OUTCOMES = {
     "POST /api/watchlists/{name}/terms": Outcomes(answers.Watchlist, (201,)),
     "DELETE /api/watchlists/{name}": Outcomes(answers.Deleted, (404,)),
     "GET /api/watchlists/{name}/detections": Outcomes(answers.Detections, (404,), (_CSV,)),
+    "GET /api/detections": Outcomes(answers.Polled, (404,)),
+    "GET /api/webhooks": Outcomes(answers.Webhooks),
+    "PUT /api/webhooks/{name}": Outcomes(answers.WebhookSecret, (404,)),
+    "DELETE /api/webhooks/{name}": Outcomes(answers.Deleted, (404,)),
     "GET /api/status": Outcomes(answers.Status),
     "GET /api/facets": Outcomes(answers.Facets),
     "GET /api/recordings": Outcomes(answers.Recordings),
@@ -94,7 +98,8 @@ def describe(app: FastAPI) -> None:
 
 
 def _completed(document: _Json) -> _Json:
-    shapes = [answers.Refusal, answers.OpenSearchRefusal, *(it.shape for it in OUTCOMES.values() if it.shape)]
+    shapes = [it.shape for it in OUTCOMES.values() if it.shape]
+    shapes += [answers.Refusal, answers.OpenSearchRefusal]
     _, own = models_json_schema([(it, "validation") for it in shapes], ref_template=_SCHEMAS + "{model}")
     components = document["components"]
     given = {name: it for name, it in components["schemas"].items() if not name.endswith("ValidationError")}

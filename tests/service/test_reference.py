@@ -1,5 +1,6 @@
 """The OpenAPI document, against what the service really answers."""
 
+import socket
 from fnmatch import fnmatch
 
 import pytest
@@ -11,6 +12,7 @@ from stdsearch.service.reference import OUTCOMES
 from tests.service.calls import add, captions, client_for
 
 SOUND = {"text": "Affimed", "pronunciation": "AF-ih-med"}
+HOOK = {"url": None}  # The `receiver` fills it in.
 SPOKEN = {"json": {"query": {"spoken_term": {"term": "Affimed"}}}}
 RECORDING, LIST = "/api/recordings/{id}", "/api/watchlists/{name}"
 # In order: the status, the route, what stands for the name in its path, and the request.
@@ -57,6 +59,10 @@ REQUESTS = [
     (200, f"POST {LIST}/terms", "firms", {"json": {"terms": [{"text": "NOT cancel", "is_query": True}]}}),
     (200, "GET /api/watchlists", "", {}),
     (200, f"GET {LIST}/detections", "firms", {}),
+    (200, "GET /api/detections", "", {}),
+    (200, "PUT /api/webhooks/{name}", "firms", {"json": HOOK}),
+    (200, "GET /api/webhooks", "", {}),
+    (200, "DELETE /api/webhooks/{name}", "firms", {}),
     (200, f"DELETE {LIST}", "firms", {}),
     (404, f"DELETE {LIST}", "firms", {}),
     (200, "POST /{index}/_search", "calls", SPOKEN),
@@ -76,6 +82,13 @@ def client(tmp_path):
         yield client
 
 
+@pytest.fixture
+def receiver(monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as listening:
+        monkeypatch.setitem(HOOK, "url", f"http://127.0.0.1:{listening.getsockname()[1]}/")
+        yield
+
+
 def test_document_is_valid_and_has_422_only_for_an_unreadable_transcript(client):
     validate(document := client.get("/openapi.json").json())
     with_422 = [
@@ -87,7 +100,7 @@ def test_document_is_valid_and_has_422_only_for_an_unreadable_transcript(client)
     assert with_422 == [("put", RECORDING)]
 
 
-def test_real_answers_have_the_statuses_and_exactly_the_fields_described(client):
+def test_real_answers_have_the_statuses_and_exactly_the_fields_described(client, receiver):
     add(client, "a", date="2024-03-05", media="a.mp3")
     document = client.get("/openapi.json").json()
     for schema in document["components"]["schemas"].values():
