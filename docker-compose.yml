@@ -70,6 +70,22 @@ services:
       interval: 10s
       start_period: 2m
 
+  # Starts only by name, once the store has been told what to follow: see docs/guides/follow-an-index.md.
+  follower:
+    profiles: ["follow"]
+    build: {context: ., dockerfile: workers/Dockerfile}
+    command: ["follow", "--queue", "redis://redis:6379/0"]
+    environment:
+      STDSEARCH_STORE: http://opensearch:9200/archive
+    depends_on:
+      opensearch: {condition: service_healthy}
+      worker: {condition: service_started}
+    restart: unless-stopped
+    healthcheck:
+      test: ["CMD", "stdsearch", "status"]
+      interval: 1m
+      start_period: 1m
+
 volumes:
   opensearch:
   redis:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from stdsearch.formats import TranscriptFile
     from stdsearch.indexing.batches import Input
     from stdsearch.indexing.bridge import IndexSource
+    from stdsearch.indexing.following.checkpoint import Lag
     from stdsearch.indexing.report import Failure, Report
     from stdsearch.marking.marks import Marks
     from stdsearch.marking.pronunciations import KeptPronunciations
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from stdsearch.search.wordings import Wording
     from stdsearch.selection.doubts import Doubt, DoubtfulWord
     from stdsearch.stores.connection import Connection
+    from stdsearch.stores.followed import Followed
     from stdsearch.stores.keys import Key
     from stdsearch.stores.marks import Mark
     from stdsearch.stores.protocol import Entry, Origin, Status, Stored
@@ -55,6 +57,7 @@ __all__ = [
     "Expression",
     "Failure",
     "Filters",
+    "Followed",
     "Group",
     "Hit",
     "Hits",
@@ -65,6 +68,7 @@ __all__ = [
     "Key",
     "Keys",
     "Kind",
+    "Lag",
     "LanguageError",
     "Lexicon",
     "Mark",
@@ -110,6 +114,7 @@ _HOMES = {
     "Entry": "stores.protocol",
     "Failure": "indexing.report",
     "Filters": "query.filters",
+    "Followed": "stores.followed",
     "Hit": "search.hits",
     "Hits": "search.hits",
     "IndexSource": "indexing.bridge",
@@ -118,6 +123,7 @@ _HOMES = {
     "Key": "stores.keys",
     "Keys": "archive.keys",
     "Kind": "transcript",
+    "Lag": "indexing.following.checkpoint",
     "Lexicon": "phonetics.lexicon",
     "Mark": "stores.marks",
     "Marks": "marking.marks",

@@ -9,7 +9,7 @@ Metadata: TypeAlias = Mapping[str, Any]
 """A recording's fields, as JSON values. `date` is ISO 8601 and `media` a path or URL."""
 
 DOCUMENTS = "_documents"
-"""The field that lists [start, index, id] of the OpenSearch documents that a recording was read from."""
+"""The field that lists the documents that a recording was read from. See `provenance`."""
 
 
 class Kind(StrEnum):

@@ -1,14 +1,14 @@
 """The public object, and the one door to the store."""
 
 from stdsearch.archive.asking import Asking
+from stdsearch.archive.following import Following
 from stdsearch.archive.opened import Progress
 from stdsearch.archive.searching import Searching
-from stdsearch.archive.writing import Writing
 
 __all__ = ["Archive", "Progress"]
 
 
-class Archive(Writing, Searching, Asking):
+class Archive(Following, Searching, Asking):
     """Recordings that can be searched by sound. Safe to share between threads.
 
     `store` is a file path, or `http(s)://host:port/name` for a cluster. It is made if it is missing,

@@ -13,6 +13,7 @@ import click
 from stdsearch.cli.check import check
 from stdsearch.cli.clusters import clusters
 from stdsearch.cli.evaluate import evaluate
+from stdsearch.cli.follow import follow
 from stdsearch.cli.index import index, reindex
 from stdsearch.cli.inspect import inspect
 from stdsearch.cli.jobs import worker
@@ -82,6 +83,7 @@ def main() -> None:
 
 for command in (
     index,
+    follow,
     inspect,
     search,
     query,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, field, replace
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -41,18 +42,7 @@ class _Request:
     models: list[str] = field(default_factory=list)
 
     def sources(self) -> list["str | IndexSource"]:
-        from stdsearch.indexing.bridge import IndexSource
-
-        sources: list[str | IndexSource] = []
-        for path in self.paths:
-            head, mark, rest = path.partition("://")
-            if mark and not self.fields["text"]:
-                raise click.UsageError("To read an index, name its field with --text-field.")
-            name, _, scheme = head.rpartition("=")
-            sources.append(
-                IndexSource(scheme + mark + rest, name=name or None, **self.fields) if mark else path
-            )
-        return sources
+        return [index_source(path, self.fields) if "://" in path else path for path in self.paths]
 
     def check_kinds(self) -> None:
         """Before a store is made, or a job goes into the background."""
@@ -84,6 +74,17 @@ class _Request:
         return replace(self, paths=[fixed(path) for path in self.paths], metadata=metadata, models=models)
 
 
+def index_source(typed: str, fields: dict[str, Any]) -> "IndexSource":
+    """From `[NAME=]URL`."""
+    from stdsearch.indexing.bridge import IndexSource
+
+    if not fields["text"]:
+        raise click.UsageError("To read an index, name its field with --text-field.")
+    head, mark, rest = typed.partition("://")
+    name, _, scheme = head.rpartition("=")
+    return IndexSource(scheme + mark + rest, name=name or None, **fields)
+
+
 def _kinds(typed: tuple[str, ...]) -> dict[str, str]:
     kinds: dict[str, str] = {}
     for pair in typed:
@@ -95,7 +96,7 @@ def _kinds(typed: tuple[str, ...]) -> dict[str, str]:
     return kinds
 
 
-def _work_options(command: Command) -> Command:
+def work_options(command: Command) -> Command:
     command = click.option("--processes", type=click.IntRange(1), help="Default: one for each core.")(command)
     command = click.option(
         "--lease",
@@ -106,12 +107,27 @@ def _work_options(command: Command) -> Command:
     return click.option("--queue", metavar="URL", help="Have workers do it: redis://host:port/0.")(command)
 
 
-def _field_options(command: Command) -> Command:
+def field_options(command: Command) -> Command:
+    """Passes the command `fields`, the keyword arguments that `IndexSource` takes."""
+
+    @click.option(
+        "--time-unit", type=click.Choice(["s", "ms"]), default="s", help="Of the start and end fields."
+    )
+    @click.option(
+        "--keep-field",
+        "keep",
+        multiple=True,
+        metavar="FIELD",
+        help="In an index: a field to carry over. May be repeated.",
+    )
+    @wraps(command)
+    def wrapper(time_unit: str, **options: Any) -> None:
+        fields = {name: options.pop(name) for name in (*_FIELDS, "keep")}
+        command(fields=fields | {"time_unit": 0.001 if time_unit == "ms" else 1.0}, **options)
+
     for name, meaning in reversed(_FIELDS.items()):
-        command = click.option(f"--{name}-field", name, metavar="FIELD", help=f"In an index: {meaning}.")(
-            command
-        )
-    return command
+        click.option(f"--{name}-field", name, metavar="FIELD", help=f"In an index: {meaning}.")(wrapper)
+    return wrapper
 
 
 @click.command()
@@ -142,7 +158,7 @@ def _field_options(command: Command) -> Command:
     help="What a recogniser writes: word (default), syllable, word-syllable or fragment. May be repeated.",
 )
 @model_option
-@_work_options
+@work_options
 @click.option(
     "--detach",
     "detaches",
@@ -151,15 +167,7 @@ def _field_options(command: Command) -> Command:
 )
 @click.option("--retry", metavar="JOB", help="With --queue: index only the files that failed in this job.")
 @click.option("--job", hidden=True)
-@_field_options
-@click.option("--time-unit", type=click.Choice(["s", "ms"]), default="s", help="Of the start and end fields.")
-@click.option(
-    "--keep-field",
-    "keep",
-    multiple=True,
-    metavar="FIELD",
-    help="In an index: a field to carry over. May be repeated.",
-)
+@field_options
 @store_options
 def index(
     store: StoreChoice,
@@ -176,8 +184,7 @@ def index(
     detaches: bool,
     retry: str | None,
     job: str | None,
-    time_unit: str,
-    **fields: Any,
+    fields: dict[str, Any],
 ) -> None:
     """Add recognisers' output to a store.
 
@@ -193,7 +200,6 @@ def index(
         raise click.UsageError("--compact, --no-compact and --kind apply to the files of a PATH. Give one.")
     if not (paths or metadata or lexicon or retry):
         raise click.UsageError("Give at least one PATH.")
-    fields["time_unit"] = 0.001 if time_unit == "ms" else 1.0
     request = _Request(list(paths), language, metadata, fields, compact, _kinds(kinds), [*map(str, models)])
     only = None
     if retry and queue:
@@ -202,7 +208,7 @@ def index(
     sources, portable = request.sources(), request.portable()
     request.check_kinds()
     with (
-        _queue(queue, request=asdict(portable), job=job, lease=lease) as runner,
+        queue_at(queue, request=asdict(portable), job=job, lease=lease) as runner,
         store.open(create=True, models=models or map(Path, request.models)) as archive,
     ):
         if runner and detaches and not job:
@@ -228,7 +234,7 @@ def index(
 @click.option("--to", metavar="FILE|URL", help="Fill this other store, and leave the first as it is.")
 @click.option("--lexicon", type=FILE, metavar="FILE", help="Take this in place of the store's lexicon.")
 @model_option
-@_work_options
+@work_options
 @store_options
 def reindex(
     store: StoreChoice,
@@ -244,7 +250,7 @@ def reindex(
     Searches and indexing go on meanwhile, and the new form takes over in one step.
     """
     with (
-        _queue(queue, lease=lease) as runner,
+        queue_at(queue, lease=lease) as runner,
         store.open(models=models) as archive,
         reporting(lambda: archive.status().recordings) as show,
     ):
@@ -253,7 +259,7 @@ def reindex(
 
 
 @contextmanager
-def _queue(url: str | None, **options: Any) -> Iterator["Queue | None"]:
+def queue_at(url: str | None, **options: Any) -> Iterator["Queue | None"]:
     if not url:
         yield None
         return

@@ -3,6 +3,7 @@
 import json
 import unicodedata
 from dataclasses import asdict
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,9 @@ from stdsearch.errors import StdsearchError
 
 if TYPE_CHECKING:
     from stdsearch.archive import Archive
+    from stdsearch.indexing.following.checkpoint import Lag
     from stdsearch.selection.doubts import DoubtfulWord
+    from stdsearch.stores.followed import Followed
 
 _DOUBTFUL_WORDS = 20
 
@@ -63,8 +66,12 @@ def status(
                 click.echo(entry.to_json() if output == "json" else printable(row))
             return
         totals, address = archive.status(), archive.address.shown
+        followed, lag = archive.followed(), archive.lag()
     if output == "json":
-        click.echo(json.dumps(asdict(totals), ensure_ascii=False))
+        shown = asdict(totals)
+        if followed and lag:
+            shown["following"] = {"url": followed.url, "kept_out": len(followed.deleted), "lag": asdict(lag)}
+        click.echo(json.dumps(shown, ensure_ascii=False))
         return
     rows = {
         "Store": address,
@@ -80,8 +87,23 @@ def status(
         rows["Per hour"] = (
             f"{totals.arcs / totals.hours:,.0f} arcs, {totals.bytes / 1e6 / totals.hours:.2f} MB"
         )
+    if followed and lag:
+        rows |= _following_rows(followed, lag)
     for name, value in rows.items():
         click.echo(printable(f"{name:<13}{value}"))
+
+
+def _following_rows(followed: "Followed", lag: "Lag") -> dict[str, str]:
+    behind = timedelta(seconds=round(lag.seconds))
+    rows = {
+        "Follows": followed.url,
+        "Lag": f"{behind}" if lag.synced_at else f"{behind}, with no whole round yet",
+    }
+    if followed.deleted:
+        rows["Kept out"] = f"{counted(len(followed.deleted), 'recording')} deleted here"
+    if lag.failed:
+        rows["Failed"] = f"{counted(lag.failed, 'recording')}. `stdsearch follow` names them when it starts"
+    return rows | ({"Last round": lag.error} if lag.error else {})
 
 
 def _show_doubtful(archive: "Archive", limit: int, *, as_json: bool) -> None:

@@ -51,6 +51,7 @@ def conclude(report: Report) -> None:
     )
     parts = [f"Indexed {counted(report.indexed, 'recording')}" + (f" ({length})" if report.seconds else "")]
     parts += [f"{report.unchanged:,} unchanged"] if report.unchanged else []
+    parts += [f"{report.removed:,} removed"] if report.removed else []
     parts += [f"{counted(report.passed_over, 'other file')} passed over"] if report.passed_over else []
     parts += [f"{len(report.failures):,} failed"] if report.failures else []
     click.echo(", ".join(parts) + ".", err=True)

@@ -9,6 +9,7 @@ from typing import TypeAlias, TypeVar
 from stdsearch.formats import TranscriptFile
 from stdsearch.formats.editions import reader_edition
 from stdsearch.indexing.report import Report
+from stdsearch.provenance import overlaid
 from stdsearch.selection.selector import Selector
 from stdsearch.stores.protocol import Entry, Store, Stored
 from stdsearch.transcript import Kind, Metadata
@@ -34,7 +35,7 @@ class Input:
 
     `language` overrides detection. An input with neither files nor a `copy` only changes fields.
     Without `compact`, or a recogniser's place in `kinds`, a recording stays as it was in that respect.
-    `selectors`, by language, take the place of the shipped ones.
+    `selectors`, by language, take the place of the shipped ones. A follower's input has its `turn`.
     """
 
     name: str
@@ -45,6 +46,7 @@ class Input:
     compact: bool | None = None
     kinds: Mapping[str, Kind] = field(default_factory=dict)
     selectors: Mapping[str, Selector] = field(default_factory=dict)
+    turn: int | None = None
 
     @property
     def size(self) -> int:
@@ -66,7 +68,7 @@ class Input:
         known = {(origin.recognizer, origin.fingerprint) for origin in entry.origins}
         return (
             all((name, fingerprint(files)) in known for name, files in self.by_recognizer().items())
-            and {**entry.metadata, **self.metadata.get(self.name, {})} == entry.metadata
+            and overlaid(entry.metadata, self.metadata.get(self.name, {})) == entry.metadata
             and (self.language is None or (entry.language_was_chosen and entry.language == self.language))
             and self.compact in (None, entry.compact)
             and all(self.kinds.get(it.recognizer, it.kind) == it.kind for it in entry.origins)

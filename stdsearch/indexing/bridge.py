@@ -1,43 +1,39 @@
 """Inputs from an OpenSearch or Elasticsearch index that already holds transcripts as text."""
 
 import io
-import json
 import math
-import unicodedata
+import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from itertools import chain, groupby
-from typing import TYPE_CHECKING, Any
+from itertools import groupby
+from typing import Any
 
-from stdsearch.errors import InputError, StoreError, UsageError
+from stdsearch.errors import InputError
 from stdsearch.formats import TranscriptFile, parse_date, write_jsonl
 from stdsearch.formats.document import Document
 from stdsearch.formats.tokens import tokens
 from stdsearch.formats.words import spread
 from stdsearch.indexing.batches import Input
 from stdsearch.indexing.report import Failure, Report
+from stdsearch.indexing.source_index import Found, SourceIndex
+from stdsearch.provenance import Excerpt, SourceDocument
 from stdsearch.stores.address import ClusterAddress
 from stdsearch.stores.connection import Connection
 from stdsearch.transcript import DOCUMENTS, Transcript, Word
 
-if TYPE_CHECKING:
-    from stdsearch.stores.cluster.client import Cluster
-
-Json = dict[str, Any]
-_CONTAINERS = {"object", "nested", "flat_object", "flattened", "passthrough"}
 _SECONDS_PER_LETTER = 0.07  # For a document with a start and no end.
 
 
 @dataclass(frozen=True, slots=True)
 class IndexSource:
-    """An index at `http(s)://host:port/index`, and the names of its fields. Dots reach into objects.
+    """An index, alias or pattern at `http(s)://host:port/index`, and its fields. Dots reach into objects.
 
     Documents with the same `id` are one recording, ordered by `start`; without `id`, each document is a
     recording. `start` and `end` count `time_unit` seconds from the recording's beginning. `date` and the
-    `keep` fields become the recording's metadata. `name` is the recogniser's, the index's by default.
+    `keep` fields become metadata. `name` is the recogniser's, the index's by default.
     """
 
     url: str = field(repr=False)
@@ -51,206 +47,132 @@ class IndexSource:
     keep: Sequence[str] = ()
     name: str | None = None
 
-    def gather(
-        self, connection: Connection | None, only: Collection[str] | None = None
-    ) -> Iterator[Input | Report]:
-        from stdsearch.stores.cluster.client import Cluster
-
-        address = ClusterAddress.parse(self.url)
-        with closing(Cluster(address.url, connection or Connection.from_environment())) as cluster:
-            known = self._known_fields(cluster, address)
-            with closing(cluster.scroll(address.name, self._request(address, known))) as pages:
-                documents = chain.from_iterable(map(_encodable, pages))
-                yield from self._inputs(address, (self._resolved(it, known) for it in documents), only)
-
-    def _inputs(
-        self, address: ClusterAddress, found: Iterator[Json], only: Collection[str] | None
-    ) -> Iterator[Input | Report]:
-        for recording, documents in self._recordings(found):
-            if only is not None and recording not in only:
-                continue
-            try:
-                yield self._input(address, recording, documents)
-            except ValueError as error:
-                yield Report(inputs=1, failures=(Failure(recording, f"{address.shown}, {error}"),))
+    @property
+    def address(self) -> ClusterAddress:
+        return ClusterAddress.parse(self.url, of_source=True)
 
     @property
     def recognizer(self) -> str:
+        return self.name or self.address.name
 
-        return self.name or ClusterAddress.parse(self.url).name
+    def open(self, connection: Connection | None, changed: str | None = None) -> SourceIndex:
+        fields = (self.text, self.id, self.start, self.end, self.speaker, self.date, *self.keep)
+        named = [name for name in fields if name]
+        return SourceIndex(
+            self.address, connection, named, id=self.id, date=self._date_field, changed=changed
+        )
+
+    def gather(
+        self, connection: Connection | None, only: Collection[str] | None = None
+    ) -> Iterator[Input | Report]:
+        with closing(self.open(connection)) as index:
+            for _, neighbours in groupby(index.documents(), lambda document: document.handle):
+                # Different ids sort as one under a normalizer, or when they are too long for their field.
+                for recording, documents in by_recording(neighbours).items():
+                    if only is None or recording in only:
+                        yield from self.inputs(recording, documents)
+
+    def inputs(self, recording: str, documents: Sequence[Found]) -> Iterator[Input | Report]:
+        """The recording that these documents make, if they hold any text, and what is wrong with them."""
+        place = f'{self.address.shown}, recording "{recording}"'
+        if all(document.value(self.text) is None for document in documents):
+            yield Report(inputs=1, warnings=(f'{place}: there is no "{self.text}" (passed over)',))
+            return
+        try:
+            ordered = self._in_order(recording, documents)
+            if len(ordered) < len(documents):
+                yield Report(warnings=(f"{place}: a document is in several indices, so its newest is used",))
+            yield self._input(recording, ordered)
+        except ValueError as error:
+            yield Report(inputs=1, failures=(Failure(recording, f"{self.address.shown}, {error}"),))
 
     @property
     def _date_field(self) -> str | None:
         """A kept field called "date" is the recording's date too, so filters must be able to read it."""
         return self.date or ("date" if "date" in self.keep else None)
 
-    @property
-    def _named(self) -> list[str]:
-        fields = (self.text, self.id, self.start, self.end, self.speaker, self.date, *self.keep)
-        return [name for name in fields if name]
+    def _in_order(self, recording: str, documents: Sequence[Found]) -> list[tuple[float | None, Found]]:
+        """With their starts. A document that is written again after a rollover takes its own place."""
+        by_age = sorted(documents, key=lambda it: (it.changed, _natural(it.index)))
+        newest = {(self._seconds(it, self.start), it.id): it for it in by_age}
+        if len({start is None for start, _ in newest}) > 1:
+            raise ValueError(f'recording "{recording}": its {len(newest)} documents need a start time each')
 
-    def _known_fields(self, cluster: "Cluster", address: ClusterAddress) -> Json:
-        """Also checks that the fields exist, since a misspelled one would index nothing in silence."""
-        from stdsearch.stores.cluster.refusals import MissingError
+        def place(pair: tuple[float | None, Found]) -> tuple[Any, ...]:
+            start, document = pair
+            date = self._date(document) if start is None else None
+            return start or 0, parse_date(date).timestamp() if date else 0, _natural(document.id)
 
-        try:
-            known = cluster.request("GET", f"/{address.name}/_field_caps", fields="*")["fields"]
-        except MissingError:
-            raise StoreError(f"There is no index at {address.shown}. Check its name.") from None
-        if missing := [name for name in self._named if name not in known]:
-            cluster.search(address.name, {"size": 0})  # An index whose shards are away shows no fields.
-            offered = sorted(name for name in known if name[0] != "_" and not name.endswith(".keyword"))
-            raise UsageError(
-                f'{address.shown} has no field "{missing[0]}". It has: {", ".join(offered[:30]) or "none"}.'
-            )
-        return known
+        return sorted(((start, document) for (start, _), document in newest.items()), key=place)
 
-    def _request(self, address: ClusterAddress, known: Json) -> Json:
-        order = self._sort_field(address, known)
-        request: Json = {
-            "_source": [_origin(name, known) for name in self._named],
-            "sort": [order],
-            "size": 200,
-        }
-        # For what `_source` has under another name, or not at all.
-        others = [name for name in self._named if name[0] != "_" and name not in (order, self._date_field)]
-        request["fields"] = sorted({name for name in others if not known[name].keys() & _CONTAINERS})
-        request["docvalue_fields"] = [order] if order == self.id else []
-        if known.get(self._date_field or "", {}).keys() & {"date", "date_nanos"}:
-            # Only the cluster knows the format that its mapping gives these dates.
-            request["fields"].append({"field": self._date_field, "format": "strict_date_optional_time"})
-        return request
-
-    def _resolved(self, document: Json, known: Json) -> Json:
-        """The document with `values`: those of the named fields, as written if `_source` has them."""
-        values = {}
-        for name in self._named:
-            values[name] = _below(document.get("_source"), _origin(name, known))
-            if values[name] is None and (found := document.get("fields", {}).get(name)):
-                values[name] = found[0] if len(found) == 1 else found
-        return document | {"values": values}
-
-    def _sort_field(self, address: ClusterAddress, known: Json) -> str:
-        if self.id in (None, "_id"):
-            return "_doc"
-        below = [
-            name for name in sorted(known) if _origin(name, known) == self.id and "keyword" in known[name]
-        ]
-        for name in (f"{self.id}.keyword", str(self.id), *below):
-            if name in known and all(kind["aggregatable"] for kind in known[name].values()):
-                return name
-        raise UsageError(
-            f'"{self.id}" in {address.shown} cannot be sorted. Name a keyword or number field as the id.'
-        )
-
-    def _recordings(self, documents: Iterator[Json]) -> Iterator[tuple[str, list[Json]]]:
-        def place(document: Json) -> Any:
-            return (document["_id"],) if _value(document, self.id) is None else document["sort"]
-
-        for _, neighbours in groupby(documents, place):
-            # Different ids sort as one under a normalizer, or when they are too long for their field.
-            recordings = defaultdict(list)
-            for document in neighbours:
-                name = _value(document, self.id)
-                name = document["_id"] if name is None else str(name)
-                recordings[" ".join(unicodedata.normalize("NFC", name).split()) or document["_id"]].append(
-                    document
-                )
-            yield from recordings.items()
-
-    def _input(self, address: ClusterAddress, recording: str, documents: list[Json]) -> Input | Report:
-        if all(_value(document, self.text) is None for document in documents):
-            warning = f'{address.shown}, recording "{recording}": there is no "{self.text}" (passed over)'
-            return Report(inputs=1, warnings=(warning,))
-        starts = [self._seconds(document, self.start) for document in documents]
-        if len(documents) > 1 and None in starts:
-            raise ValueError(
-                f'recording "{recording}": its {len(documents)} documents need a start time each'
-            )
-        ordered = sorted(zip(starts, documents, strict=True), key=lambda pair: (pair[0] or 0, pair[1]["_id"]))
-        following = [start for start, _ in ordered[1:]] + [None]
-        words = [
-            word
-            for (start, document), limit in zip(ordered, following, strict=True)
-            for word in self._words(document, start, limit)
-        ]
+    def _input(self, recording: str, ordered: Sequence[tuple[float | None, Found]]) -> Input:
+        own = [self._fields(document) for _, document in ordered]
+        # The earliest document that has a field gives it to the recording.
+        fields = {name: value for some in reversed(own) for name, value in some.items()}
+        limits = [start for start, _ in ordered[1:]] + [None]
+        words: list[Word] = []
+        listed = []
+        for (start, document), limit, its in zip(ordered, limits, own, strict=True):
+            if said := self._words(document, start, limit):
+                its = {"date": fields.get("date"), **its}
+                differing = {name: its.get(name) for name in fields if its.get(name) != fields[name]}
+                listed.append([*SourceDocument(start, document.index, document.id, len(said), differing)])
+                words += said
         recognizer, text = self.recognizer, io.StringIO()
         write_jsonl([Transcript(recording, recognizer, tuple(words), cue_times=True)], text)
+        name = f"{self.address.shown}/{recording}.jsonl"
+        file = TranscriptFile(name, recognizer, recording, text.getvalue().encode())
+        excerpt = Excerpt(fields=sorted(fields), documents=listed)
+        return Input(recording, [file], {recording: fields | {DOCUMENTS: {recognizer: excerpt}}})
 
-        fields: Json = {}
-        for _, document in reversed(ordered):  # The earliest document that has a field gives it.
-            fields |= {name: value for name in self.keep if (value := _value(document, name)) is not None}
-            if (date := self._date(document)) is not None:
-                fields["date"] = date
-        fields[DOCUMENTS] = [[start or 0, document["_index"], document["_id"]] for start, document in ordered]
-        file = TranscriptFile(
-            f"{address.shown}/{recording}.jsonl",
-            recognizer,
-            recording,
-            text.getvalue().encode(),
-        )
-        return Input(recording, [file], {recording: fields})
+    def _fields(self, document: Found) -> dict[str, Any]:
+        values = {name: document.value(name) for name in self.keep} | {"date": self._date(document)}
+        return {name: value for name, value in values.items() if value is not None}
 
-    def _words(self, document: Json, start: float | None, limit: float | None) -> list[Word]:
-        text, speaker = _value(document, self.text) or "", _value(document, self.speaker)
+    def _words(self, document: Found, start: float | None, limit: float | None) -> list[Word]:
+        text, speaker = document.value(self.text) or "", document.value(self.speaker)
         parts = text if isinstance(text, list) else [text]
         if not all(isinstance(part, str) for part in parts):
-            raise ValueError(f'document {document["_id"]}: "{self.text}" is not text')
+            raise ValueError(f'document {document.id}: "{self.text}" is not text')
         text, span = " ".join(parts), None
         if start is not None:
             guess = min(start + _SECONDS_PER_LETTER * len(text), math.inf if limit is None else limit)
             span = start, max(self._seconds(document, self.end) or guess, start)
         try:
-            pieces = tokens(Document(TranscriptFile(document["_id"], "", "", b"")), text)
+            source = Document(TranscriptFile(document.id, "", "", b""))
+            # Without those that the file's reader would drop, since a document is placed by its count.
+            pieces = [it for it in tokens(source, text) if it.isalnum() or tokens(source, it)]
         except InputError as error:
             raise ValueError(f"document {error}") from None
         return spread(pieces, span, speaker=None if speaker is None else str(speaker))
 
-    def _seconds(self, document: Json, name: str | None) -> float | None:
-        value = _value(document, name)
+    def _seconds(self, document: Found, name: str | None) -> float | None:
+        value = document.value(name)
         try:
             seconds = None if value is None else float(value) * self.time_unit
         except (TypeError, ValueError):
             seconds = math.nan
         if seconds is not None and not 0 <= seconds < math.inf:
-            raise ValueError(
-                f'document {document["_id"]}: {name} "{value}" is not a time within the recording'
-            )
+            raise ValueError(f'document {document.id}: {name} "{value}" is not a time within the recording')
         return seconds
 
-    def _date(self, document: Json) -> str | None:
-        name = self._date_field
-        value = document.get("fields", {}).get(name, [_value(document, name)])[0]
+    def _date(self, document: Found) -> str | None:
+        value = document.value(self._date_field)
         try:
             if isinstance(value, int | float):
                 return datetime.fromtimestamp(value / 1000, UTC).isoformat()
             return None if value is None else parse_date(str(value)).isoformat()
         except (ValueError, OverflowError, OSError) as error:
-            raise ValueError(f"document {document['_id']}: {name}: {error}") from None
+            raise ValueError(f"document {document.id}: {self._date_field}: {error}") from None
 
 
-def _encodable(documents: list[Json]) -> list[Json]:
-    """JSON can hold half of a surrogate pair, which no store can."""
-    return json.loads(json.dumps(documents, ensure_ascii=False).encode(errors="replace"))
+def by_recording(documents: Iterable[Found]) -> dict[str, list[Found]]:
+    recordings = defaultdict(list)
+    for document in documents:
+        recordings[document.recording].append(document)
+    return recordings
 
 
-def _origin(name: str, known: Json) -> str:
-    """Where in `_source` a field comes from: a multi-field, whatever it is called, from its parent."""
-    parent = name.rpartition(".")[0]
-    return parent if parent in known and not known[parent].keys() & _CONTAINERS else name
-
-
-def _value(document: Json, name: str | None) -> Any:
-    return document["values"].get(name)
-
-
-def _below(value: Any, path: str) -> Any:
-    """A key may itself hold dots, and a list of objects gives a list of values."""
-    if isinstance(value, list):
-        return [found for item in value if (found := _below(item, path)) is not None] or None
-    if not isinstance(value, dict):
-        return None
-    if path in value:
-        return value[path]
-    inner = (_below(value[key], path[len(key) + 1 :]) for key in value if path.startswith(f"{key}."))
-    return next((found for found in inner if found is not None), None)
+def _natural(name: str) -> tuple[str, str]:
+    """Puts "turn-9" before "turn-10"."""
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name), name

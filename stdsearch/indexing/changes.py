@@ -8,7 +8,9 @@ from stdsearch.errors import InputError
 from stdsearch.formats import NotATranscriptError, TranscriptFile, read_transcripts, richest
 from stdsearch.indexing.batches import Copy, Input, fingerprint
 from stdsearch.indexing.report import Failure, Report
+from stdsearch.provenance import excerpts_in, overlaid
 from stdsearch.selection.selector import Selector
+from stdsearch.stores.followed import Followed
 from stdsearch.stores.protocol import Origin, Stored
 from stdsearch.transcript import Kind, Recording, Transcript
 
@@ -26,12 +28,19 @@ class Change:
     compact: bool | None = None
     kinds: dict[str, Kind] = field(default_factory=dict)
     selectors: Mapping[str, Selector] = field(default_factory=dict)
+    turn: int | None = None
 
     @classmethod
     def copying(cls, copy: Copy) -> "Change":
         recording = copy.stored.recording()
         parts = list(zip(copy.stored.entry.origins, recording.transcripts, strict=True))
         return cls(parts, dict(recording.metadata), recording.language, copy)
+
+    def is_void(self, name: str, followed: Followed | None) -> bool:
+        """A follower's, once another has taken over or the recording has been deleted on purpose."""
+        if self.turn is None:
+            return False
+        return not followed or followed.turn != self.turn or (name in followed.deleted and bool(self.parts))
 
     def is_compact(self, stored: Stored | None) -> bool:
         """A recording stays compact when others' transcripts join it, and so does a copy."""
@@ -47,10 +56,14 @@ class Change:
 
         A file replaces all that it gave before, and whatever its recogniser has for the same channels.
         One without words replaces nothing: it is more likely a failed export than a correction.
+        But an index always has the last word on what it gave.
         """
         stored = None if self.copy and self.copy.overwrites else stored
         old = stored.recording() if stored else Recording(name, ())
         kept = list(zip(stored.entry.origins if stored else (), old.transcripts, strict=True))
+        indices = {} if self.copy else excerpts_in(self.metadata)
+        choices = [origin for origin, _ in kept]
+        kept = [part for part in kept if part[0].recognizer not in indices]
         emptied = {t.recognizer for _, t in kept if t.words} - {
             t.recognizer for _, t in self.parts if t.words
         }
@@ -74,11 +87,13 @@ class Change:
                     f"{parts[key][0].file} gave. To keep both, give each a recogniser name with NAME=PATH."
                 )
             parts[key] = origin, transcript
-        chosen = {it.recognizer: Kind(it.kind) for it, _ in (*kept, *fresh) if it.kind} | self.kinds
+        chosen = {
+            it.recognizer: Kind(it.kind) for it in (*choices, *(it for it, _ in fresh)) if it.kind
+        } | self.kinds
         ordered = [_of_kind(parts[key], chosen.get(key[0])) for key in sorted(parts)]
         transcripts = tuple(transcript for _, transcript in ordered)
         recording = Recording(
-            name, transcripts, {**old.metadata, **self.metadata}, self.language or old.language
+            name, transcripts, overlaid(old.metadata, self.metadata), self.language or old.language
         )
         return recording, [origin for origin, _ in ordered], warnings
 
@@ -116,8 +131,8 @@ def read_changes(batch: Sequence[Input]) -> tuple[dict[str, Change], Report]:
         if item.copy:
             changes[item.name] = replace(Change.copying(item.copy), selectors=item.selectors)
         for name, fields in item.metadata.items():
-            changes[name].metadata.update(fields)
-            changes[name].selectors = item.selectors
+            changes[name].metadata = overlaid(changes[name].metadata, fields)
+            changes[name].selectors, changes[name].turn = item.selectors, item.turn
         for recognizer, files in item.by_recognizer().items():
             transcripts, notes = _read_richest(item.name, files)
             report += notes

@@ -14,7 +14,11 @@ from stdsearch.stores.protocol import Store
 from stdsearch.stores.unmet import unmet_in
 
 
-def delete(store: Store, connection: Connection | None, filters: Filters, *, erase: bool) -> int:
+def delete(
+    store: Store, connection: Connection | None, filters: Filters, *, erase: bool, for_good: bool = True
+) -> int:
+    """What is deleted `for_good` is not brought back by a follower."""
+
     def in_draft(action: Callable[[Store], object]) -> None:
         if address := store.draft():
             try:
@@ -37,12 +41,21 @@ def delete(store: Store, connection: Connection | None, filters: Filters, *, era
         names = filters.recordings or ()  # This also reaches what a killed writer left of them.
     removed = 0
     for page in pages(names, 200):
+        if for_good:
+            _keep_out(store, page)
         removed += store.delete(page)
         in_draft(methodcaller("delete", page))  # By id, since the fields of the copies may be out of date.
     _drop_orphaned_marks(store)
     in_draft(settle)
     settle(store)
     return removed
+
+
+def _keep_out(store: Store, names: list[str]) -> None:
+    if followed := store.settings().followed:
+        own = {name for name, entry in store.entries(names).items() if followed.name in entry.recognizers}
+        if own - followed.deleted:
+            store.change_settings(lambda old: old.with_deleted(lambda deleted: deleted | own))
 
 
 def _drop_orphaned_marks(store: Store) -> None:

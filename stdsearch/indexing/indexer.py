@@ -11,6 +11,7 @@ from typing import Protocol
 from stdsearch.errors import InputError, LanguageError, UnavailableError
 from stdsearch.indexing.batches import Copy, Input
 from stdsearch.indexing.changes import Change, read_changes
+from stdsearch.indexing.locating import with_documents_located
 from stdsearch.indexing.report import Failure, Report
 from stdsearch.network.building import build_by_stretch, build_segments
 from stdsearch.network.segment import Segment
@@ -69,6 +70,7 @@ class Indexer:
     def _apply(self, changes: dict[str, Change]) -> tuple[Report, dict[str, Change]]:
         """What was done, and the changes that met a conflict."""
         settings, current = self.store.settings(), self.store.read(changes)
+        changes = {name: it for name, it in changes.items() if not it.is_void(name, settings.followed)}
         selector_for = partial(self.selector_for, settings)
         report = Report()
         conflicts: set[str] = set()
@@ -123,7 +125,7 @@ def build_update(
         revision=new_revision(),
         language=language.code,
         language_was_chosen=recording.language is not None,
-        metadata=recording.metadata,
+        metadata=with_documents_located(recording, segments),
         origins=origins,
         speakers=sorted({speaker for segment in segments for speaker in segment.speakers}),
         seconds=max(

@@ -27,6 +27,8 @@ def copy(source: Store, target: Store, address: str, lexicon: Lexicon | None, ru
     target.change_settings(
         lambda own: replace(own, lexicon=own.lexicon.overlaid(words), models={**theirs.models, **own.models})
     )
+    if followed := theirs.followed:
+        target.change_settings(lambda own: replace(own, followed=own.followed or followed))
     return run(in_batches(_copies(source, target, overwrites=False), target), address)
 
 

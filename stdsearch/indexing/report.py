@@ -18,7 +18,7 @@ class Failure:
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    """Reports add up. `indexed` and `unchanged` count recordings, and `seconds` the speech indexed.
+    """Reports add up. `indexed`, `unchanged` and `removed` count recordings, and `seconds` speech indexed.
 
     `inputs` counts the groups of files dealt with, for showing progress. `passed_over_files` names the
     first of the files that were not opened; one that was opened and is no transcript has a warning.
@@ -32,6 +32,7 @@ class Report:
     failures: tuple[Failure, ...] = ()
     warnings: tuple[str, ...] = ()
     passed_over_files: tuple[str, ...] = ()
+    removed: int = 0
 
     def __add__(self, other: "Report") -> "Report":
         total = Report(*(getattr(self, name) + getattr(other, name) for name in self.__slots__))

@@ -78,7 +78,7 @@ def _fields(item: Input, numbers: dict[Companions, int]) -> dict[str, Any]:
         "metadata": item.metadata,
         "language": item.language,
     }
-    fields |= {"compact": item.compact, "kinds": item.kinds}
+    fields |= {"compact": item.compact, "kinds": item.kinds, "turn": item.turn}
     if not item.copy:
         return fields
     stored = item.copy.stored
@@ -110,4 +110,5 @@ def _input(fields: dict[str, Any], shared: Sequence[Companions], selectors: Mapp
         fields["compact"],
         kinds,
         selectors,
+        fields.get("turn"),
     )

@@ -9,6 +9,7 @@ from stdsearch.search.hits import Hit
 from stdsearch.search.identity import hit_id, letters_before, position_of
 from stdsearch.search.verdicts import Verdicts
 from stdsearch.stores.protocol import Snapshot
+from stdsearch.transcript import DOCUMENTS
 
 _CONTEXT_WORDS = 8
 
@@ -24,8 +25,12 @@ def describe(snapshot: Snapshot, verdicts: Verdicts, chosen: Sequence[int]) -> l
     places = verdicts.places
     segments = [places.batch[number] for number in places.table["segment"][chosen].tolist()]
     fields = snapshot.metadata({segment.track.recording for segment in segments}, Filters())
-    hits = (_hit(verdicts, *pair) for pair in zip(chosen, letters_before(snapshot, segments), strict=True))
-    return [hit.with_metadata(fields.get(hit.recording, {})) for hit in hits]
+    hits = []
+    for index, segment, letters in zip(chosen, segments, letters_before(snapshot, segments), strict=True):
+        own, found = fields.get(segment.track.recording, {}), places.table[index]
+        middle = segment.letters_up_to((found["first"] + found["stop"]) // 2)[0] if DOCUMENTS in own else 0
+        hits.append(_hit(verdicts, index, letters).with_metadata(own, letters + middle))
+    return hits
 
 
 def _hit(verdicts: Verdicts, index: int, letters: int) -> Hit:

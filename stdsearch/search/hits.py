@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from stdsearch.transcript import DOCUMENTS, Metadata
+from stdsearch.provenance import fields_at
+from stdsearch.transcript import Metadata
 
 if TYPE_CHECKING:  # The command's help imports this module, and must not wait for the stores.
     from stdsearch.stores.marks import Position
@@ -54,14 +55,9 @@ class Hit:
     def context(self) -> str:
         return self.before + self.heard + self.after
 
-    def with_metadata(self, fields: Metadata) -> "Hit":
-        """Of the documents that the recording was read from, the hit names the one that it lies in."""
-        fields = dict(fields)
-        if documents := fields.pop(DOCUMENTS, None):
-            moment = (self.start or 0) + 0.01  # Stored times are rounded.
-            _, index, name = next((item for item in reversed(documents) if item[0] <= moment), documents[0])
-            fields |= {"source_index": index, "source_id": name}
-        return replace(self, metadata=fields)
+    def with_metadata(self, fields: Metadata, letters: int | None = None) -> "Hit":
+        """With those of the source document that it lies in. `letters` come before its middle word."""
+        return replace(self, metadata=fields_at(fields, letters, self.start))
 
     def to_json(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in HIT_FIELDS}

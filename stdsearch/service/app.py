@@ -7,14 +7,14 @@ from fastapi import Depends, FastAPI, Response
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 
 from stdsearch.archive import Archive
-from stdsearch.errors import UnavailableError
+from stdsearch.errors import StoreError, UnavailableError
 from stdsearch.service import alerts, asking, dsl, marking, recordings, searching, watchlists
 from stdsearch.service.access import check_route
 from stdsearch.service.callers import CALLERS_ARCHIVE, Doorkeeper
 from stdsearch.service.guard import Guard
 from stdsearch.service.lanes import Lanes
 from stdsearch.service.media import MediaFolders
-from stdsearch.service.metrics import Metrics
+from stdsearch.service.metrics import LagGauges, Metrics
 from stdsearch.service.pages import add_pages
 from stdsearch.service.reference import describe
 from stdsearch.service.refusals import answer_errors
@@ -48,7 +48,13 @@ def create_app(archive: Archive, settings: Settings) -> FastAPI:
     @app.get("/metrics", tags=["operations"])
     async def metrics() -> Response:
         """For Prometheus."""
-        return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
+        try:
+            lag = await asyncio.wait_for(lanes.health.run(archive.lag), HEALTH_SECONDS)
+        except (TimeoutError, StoreError):
+            lag = None
+        return Response(
+            generate_latest(registry) + generate_latest(LagGauges(lag)), media_type=CONTENT_TYPE_LATEST
+        )
 
     app.include_router(searching.router(CALLERS_ARCHIVE, media, lanes))
     app.include_router(asking.router(CALLERS_ARCHIVE, media, lanes))

@@ -1,11 +1,31 @@
-"""Request counts and durations for Prometheus."""
+"""Request counts and durations, and the follower's lag, for Prometheus."""
 
 import time
+from collections.abc import Iterator
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
+from prometheus_client.core import GaugeMetricFamily
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from stdsearch.indexing.following.checkpoint import Lag
+
 _METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
+
+
+class LagGauges:
+    """There are none without a `lag`, so that a store that cannot be read never looks up to date."""
+
+    def __init__(self, lag: Lag | None) -> None:
+        self._lag = lag
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        if lag := self._lag:
+            for name, meaning, value in (
+                ("lag_seconds", "Since the last whole round began.", lag.seconds),
+                ("failed_recordings", "Those that cannot be indexed.", lag.failed),
+                ("round_failed", "1 if the latest round broke off.", bool(lag.error)),
+            ):
+                yield GaugeMetricFamily(f"stdsearch_follow_{name}", meaning, value)
 
 
 class Metrics:

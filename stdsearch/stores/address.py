@@ -45,7 +45,8 @@ class ClusterAddress:
     shown: str
 
     @classmethod
-    def parse(cls, text: str) -> "ClusterAddress":
+    def parse(cls, text: str, *, of_source: bool = False) -> "ClusterAddress":
+        """That `of_source` may name several indices, as a list or a pattern."""
         shown = without_credentials(text).partition("?")[0]
         try:
             url = urlsplit(text)
@@ -59,7 +60,10 @@ class ClusterAddress:
                 "if you like, and percent-encode any password."
             )
         name = url.path.rstrip("/").rpartition("/")[2]
-        if not re.fullmatch(r"[a-z0-9][a-z0-9._-]{0,199}", DRAFT_SUFFIX.sub("", name)):
+        if of_source:
+            if not re.fullmatch(r"[a-z0-9.*][a-z0-9._*,+-]{0,999}", name) or not name.strip("."):
+                raise UsageError(f"{shown} must end in an index, an alias or a pattern, in lower case.")
+        elif not re.fullmatch(r"[a-z0-9][a-z0-9._-]{0,199}", DRAFT_SUFFIX.sub("", name)):
             raise UsageError(
                 f"{shown} must end in the store's name: lower-case letters, digits, '.', '_' or '-'."
             )

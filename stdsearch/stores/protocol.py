@@ -11,12 +11,13 @@ from typing import Literal, Protocol
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.network.segment import Segment
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.provenance import differing_fields, without_documents
 from stdsearch.query.filters import Filters, metadata_labels, milliseconds
 from stdsearch.query.spoken import Query
 from stdsearch.stores.packing import unpack
 from stdsearch.stores.settings import Settings
 from stdsearch.stores.watches import Watches
-from stdsearch.transcript import DOCUMENTS, Metadata, Recording
+from stdsearch.transcript import Metadata, Recording
 
 REVISION_LENGTH = 16
 
@@ -78,7 +79,9 @@ class Entry:
 
     @property
     def labels(self) -> list[str]:
-        return metadata_labels({key: value for key, value in self.metadata.items() if key != DOCUMENTS})
+        """A transferred call is found by each of its agents."""
+        fields = (without_documents(self.metadata), *differing_fields(self.metadata))
+        return sorted({label for some in fields for label in metadata_labels(some)})
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), ensure_ascii=False)
@@ -231,6 +234,12 @@ class Store(Writable, Protocol):
 
     def salvage(self) -> Iterator[Stored | Lost]:
         """Every recording, as far as it can still be read."""
+
+    def memo(self, key: str) -> str | None:
+        """A kept text, as it is this instant. Searches never read these, and a rebuild may drop them."""
+
+    def keep_memos(self, texts: Mapping[str, str | None], settings: Settings) -> None:
+        """In the generation of `settings`, one by one. None removes one."""
 
     def draft(self) -> str | None:
         """The address of the unfinished rebuild of this store, if there is one."""

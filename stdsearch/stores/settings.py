@@ -1,11 +1,12 @@
 """What a store keeps beside its recordings, and the version of its format."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import astuple, dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import astuple, dataclass, field, replace
 
 from stdsearch.errors import StoreError
 from stdsearch.phonetics.lexicon import Lexicon
+from stdsearch.stores.followed import Followed
 from stdsearch.stores.keys import Key
 from stdsearch.stores.marks import MarkSet
 from stdsearch.stores.outbox import Webhook
@@ -31,11 +32,19 @@ class Settings:
     marks: MarkSet = field(default_factory=MarkSet)
     webhooks: Mapping[str, Webhook] = field(default_factory=dict)
     keys: tuple[Key, ...] = ()
+    followed: Followed | None = None
+
+    def with_deleted(self, change: Callable[[frozenset[str]], frozenset[str]]) -> "Settings":
+        """Changes which recordings stay out of the store, if it follows an index."""
+        known = self.followed
+        return replace(self, followed=replace(known, deleted=change(known.deleted))) if known else self
 
     def to_json(self) -> str:
         fields = {"format": FORMAT_VERSION, "lexicon": self.lexicon.to_json(), "models": dict(self.models)}
         fields["webhooks"] = {name: astuple(it) for name, it in self.webhooks.items()}
         fields["keys"] = [*map(astuple, self.keys)]
+        if self.followed:
+            fields["followed"] = self.followed.to_json()
         return json.dumps(fields | {"marks": self.marks.to_json()}, ensure_ascii=False)
 
     @classmethod
@@ -47,4 +56,6 @@ class Settings:
         keys = tuple(
             Key(name, digest, tuple(where), *rest) for name, digest, where, *rest in fields.get("keys", ())
         )
-        return cls(Lexicon.from_json(fields["lexicon"]), generation, fields["models"], marks, webhooks, keys)
+        followed = Followed.from_json(fields["followed"]) if "followed" in fields else None
+        lexicon = Lexicon.from_json(fields["lexicon"])
+        return cls(lexicon, generation, fields["models"], marks, webhooks, keys, followed)

@@ -10,7 +10,7 @@ from opensearchpy import OpenSearch
 
 from stdsearch import Archive, IndexSource
 from stdsearch.cli import main
-from tests.samples import CORRECT, JAPANESE, UNRELATED, places
+from tests.samples import CORRECT, JAPANESE, UNRELATED, places, write
 
 
 @pytest.fixture(scope="module", params=["opensearch2", "opensearch3", "elasticsearch9"])
@@ -152,3 +152,32 @@ def test_wrong_index_or_field_gets_one_message(fill, store_address):
         result = run("index", *arguments.split(), "--store", store_address)
         assert result.exit_code
         assert message in result.stderr
+
+
+@pytest.mark.parametrize("start", [None, "at"], ids=["untimed", "equal times"])
+def test_hit_names_its_own_document_and_carries_its_fields(fill, archive, tmp_path, start):
+    def found(term, **filters):
+        hits = archive.search(term, limit=None, **filters)
+        return sorted((hit.metadata["source_id"], hit.metadata.get("agent")) for hit in hits)
+
+    texts = [
+        "Liechtenstein",
+        f"「{JAPANESE.replace(' ', '')}。」",
+        "[noise]%um",
+        f"{UNRELATED} Liechtenstein",
+    ] * 12
+    agents = ["ann", "bob", None] * 16
+    documents = {f"t{n}": turn("c", 0, text, agent=agents[n]) for n, text in enumerate(texts)}
+    source = IndexSource(fill(documents), "said.text", id="call", start=start, keep=["agent"])
+    expected = {
+        term: sorted((f"t{n}", agents[n]) for n, text in enumerate(texts) if term in text)
+        for term in ("Liechtenstein", "来週")
+    }
+    for compact in (True, False):
+        archive.index(source, compact=compact)
+        assert {term: found(term) for term in expected} == expected
+    assert found("Liechtenstein", where={"agent": "bob"}) == expected["Liechtenstein"]
+    # Places are now counted in another recogniser's spelling.
+    other = " ".join(texts).replace("[noise]%um", "").replace("please", "pleased to")
+    archive.index(f"a={write(tmp_path / 'c.txt', other)}")
+    assert found("Liechtenstein") == expected["Liechtenstein"]

@@ -122,9 +122,9 @@ class Cluster:
         finally:
             self._release(*self.dialect.closing(moment.id))
 
-    def scroll(self, index: str, body: Json) -> Generator[list[Json], None, None]:
+    def scroll(self, index: str, body: Json, **parameters: Any) -> Generator[list[Json], None, None]:
         """Every page of hits, from one snapshot."""
-        reply = self.search(index, body, scroll="10m")
+        reply = self.search(index, body, scroll="10m", **parameters)
         try:
             while reply["hits"]["hits"]:
                 yield reply["hits"]["hits"]

@@ -1,6 +1,6 @@
 """The `Store` protocol over a stock OpenSearch or Elasticsearch cluster."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from stdsearch.phonetics import LANGUAGES
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters
 from stdsearch.stores.address import DRAFT_SUFFIX, ClusterAddress
-from stdsearch.stores.cluster import drafts, indices
+from stdsearch.stores.cluster import drafts, indices, memos
 from stdsearch.stores.cluster.client import Cluster, Json
 from stdsearch.stores.cluster.documents import Manifest, key_of
 from stdsearch.stores.cluster.queries import FENCED, filtered
@@ -125,6 +125,13 @@ class ClusterStore:
     def salvage(self) -> Iterator[Stored | Lost]:
         for entry in self.catalog(Filters()):
             yield from self.read([entry.id]).values()
+
+    def memo(self, key: str) -> str | None:
+        return memos.read_memo(self._cluster, self._name, key)
+
+    @patiently()
+    def keep_memos(self, texts: Mapping[str, str | None], settings: Settings) -> None:
+        memos.write_memos(self._cluster, settings.generation, texts)
 
     def draft(self) -> str | None:
         if name := drafts.neighbour(self._generation(), 1):

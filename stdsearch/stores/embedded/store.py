@@ -1,7 +1,7 @@
 """The `Store` protocol over one SQLite file."""
 
 import sqlite3
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +10,7 @@ from stdsearch.errors import StoreError
 from stdsearch.phonetics import LANGUAGES
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters
-from stdsearch.stores.embedded import drafts, rows, salvage
+from stdsearch.stores.embedded import drafts, memos, rows, salvage
 from stdsearch.stores.embedded.blocks import Scanner
 from stdsearch.stores.embedded.damage import whole_rows
 from stdsearch.stores.embedded.database import Database
@@ -115,6 +115,12 @@ class EmbeddedStore:
 
     def salvage(self) -> Iterator[Stored | Lost]:
         return salvage.recordings(self._database)
+
+    def memo(self, key: str) -> str | None:
+        return memos.read_memo(self._database, key)
+
+    def keep_memos(self, texts: Mapping[str, str | None], settings: Settings) -> None:
+        memos.write_memos(self._database, texts)
 
     def draft(self) -> str | None:
         path = drafts.draft_path(self._database.path)
