@@ -55,11 +55,14 @@ class IndexSource:
     def recognizer(self) -> str:
         return self.name or self.address.name
 
-    def open(self, connection: Connection | None, changed: str | None = None) -> SourceIndex:
+    def open(
+        self, connection: Connection | None, changed: str | None = None, optional: Collection[str | None] = ()
+    ) -> SourceIndex:
         fields = (self.text, self.id, self.start, self.end, self.speaker, self.date, *self.keep)
-        named = [name for name in fields if name]
+        named, date = [name for name in fields if name], self._date_field
+        optional = {*optional} - {self.text, self.id, changed}
         return SourceIndex(
-            self.address, connection, named, id=self.id, date=self._date_field, changed=changed
+            self.address, connection, named, id=self.id, date=date, changed=changed, optional=optional
         )
 
     def gather(

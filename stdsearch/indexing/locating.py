@@ -22,7 +22,7 @@ def with_documents_located(recording: Recording, segments: Sequence[Segment]) ->
         excerpts[name] = Excerpt(fields=excerpt["fields"], documents=excerpt["documents"])
         counts = [SourceDocument(*document).words for document in excerpt["documents"]]
         for transcript in recording.transcripts:
-            if text and transcript.recognizer == name and len(transcript.words) == sum(counts):
+            if text and counts and transcript.recognizer == name and len(transcript.words) == sum(counts):
                 excerpts[name]["letters"] = [places[it] for it in _beginnings(transcript, counts, text)]
     return {**recording.metadata, DOCUMENTS: excerpts}
 
@@ -45,6 +45,7 @@ def _beginnings(transcript: Transcript, counts: Sequence[int], text: str) -> Int
     own = "".join(words)
     if own == text:
         return before
-    blocks = Levenshtein.opcodes(own, text, score_hint=64)
-    pairs = {0: 0} | {block.src_end: block.dest_end for block in blocks}
-    return np.rint(np.interp(before, list(pairs), list(pairs.values()))).astype(np.int64)
+    edits = Levenshtein.opcodes(own, text, score_hint=64)
+    blocks = np.array([(it.src_start, it.dest_start, it.dest_end) for it in edits if it.tag != "insert"])
+    source, first, stop = blocks[np.searchsorted(blocks[:, 0], before, "right") - 1].T
+    return np.minimum(first + before - source, stop)

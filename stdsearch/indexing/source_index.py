@@ -4,7 +4,7 @@ import json
 import math
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
@@ -40,7 +40,7 @@ class Found:
 
 
 class SourceIndex:
-    """`named` are the fields to read, among them `id` and `date`."""
+    """`named` are the fields to read, among them `id` and `date`. The mapping may lack the `optional`."""
 
     def __init__(
         self,
@@ -51,10 +51,11 @@ class SourceIndex:
         id: str | None,
         date: str | None,
         changed: str | None,
+        optional: Collection[str | None],
     ) -> None:
         from stdsearch.stores.cluster.client import Cluster
 
-        self.address, self.changed = address, changed
+        self.address, self.changed, self._optional = address, changed, optional
         self._cluster = Cluster(address.url, connection or Connection.from_environment())
         self._named, self._id, self._date = named, None if id == "_id" else id, date
 
@@ -63,6 +64,10 @@ class SourceIndex:
         self._order  # noqa: B018
         if self.changed and not self._known[self.changed].keys() <= _DATES | _NUMBERS:
             raise UsageError(f'"{self.changed}" in {self.address.shown} is neither a date nor a number.')
+
+    def on_shard(self, number: int) -> Json:
+        """The parameters for that shard of each index. Always one copy, as others may lag."""
+        return {"preference": f"_shards:{number}|{self._cluster.dialect.same_copy}"}
 
     def search(self, body: Json, **parameters: Any) -> Json:
         return self._cluster.search(self.address.name, body, **parameters)
@@ -91,7 +96,7 @@ class SourceIndex:
             )
         except MissingError:
             raise StoreError(f"There is no index at {shown}. Check its name.") from None
-        known = reply["fields"]
+        known = {name: {} for name in self._optional if name} | reply["fields"]
         if missing := [name for name in (*self._named, self.changed) if name and name not in known]:
             self.search({"size": 0})  # An index whose shards are away shows no fields.
             offered = sorted(name for name in known if name[0] != "_" and not name.endswith(".keyword"))

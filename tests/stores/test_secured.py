@@ -90,5 +90,6 @@ def test_existing_index_is_read_with_the_documented_permissions(secured, archive
         "cluster_permissions": ["indices:data/read/scroll*"],
         "index_permissions": [{"index_patterns": ["turns"], "allowed_actions": actions}],
     }
-    assert archive.index(IndexSource(f"{secured.url_for('bridge', source)}/turns", "text")).indexed == 1
+    turns = IndexSource(f"{secured.url_for('bridge', source)}/turns", "text")
+    assert archive.index(turns).indexed == archive.follow(turns, once=True).unchanged == 1
     assert not caplog.text

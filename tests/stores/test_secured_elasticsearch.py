@@ -91,5 +91,6 @@ def test_existing_index_is_read_with_the_documented_privilege(elasticsearch8, tm
     assert elasticsearch8.ask("PUT", "/turns/_doc/a?refresh=true", {"text": CORRECT})[0] == 201
     key = elasticsearch8.api_key(source={"indices": [{"names": ["turns"], "privileges": ["read"]}]})
     with Archive(tmp_path / "archive.db", connection=Connection(api_key=key["encoded"])) as archive:
-        assert archive.index(IndexSource(f"{elasticsearch8.url}/turns", "text")).indexed == 1
+        source = IndexSource(f"{elasticsearch8.url}/turns", "text")
+        assert archive.index(source).indexed == archive.follow(source, once=True).unchanged == 1
     assert not caplog.text

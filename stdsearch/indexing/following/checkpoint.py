@@ -56,7 +56,8 @@ def forget(store: Store) -> None:
 class Checkpoint:
     """`is_swept` once the store's recordings that have no rows have been looked for.
 
-    `arrived` counts the recordings that are new since the last whole round.
+    `arrived` counts the recordings that are new since the last whole round that had work, which ended at
+    `settled_at`, in milliseconds from 1970.
     """
 
     def __init__(self, store: Store, followed: Followed) -> None:
@@ -69,6 +70,7 @@ class Checkpoint:
         self.pending, self.failed = _wanted(root.get("pending", {})), _wanted(root.get("failed", {}))
         self.is_swept: bool = root.get("is_swept", False)
         self.arrived: int = root.get("arrived", 0)
+        self.settled_at: int | None = root.get("settled_at")
         if root.get("subject") != self._subject or not followed.changed:
             old, self.tallies, self.pending, self.failed, self.is_swept = self.tallies, {}, {}, {}, False
             self.save()
@@ -102,6 +104,7 @@ class Checkpoint:
             "failed": {name: [*handles] for name, handles in self.failed.items()},
             "is_swept": self.is_swept,
             "arrived": self.arrived,
+            "settled_at": self.settled_at,
         }
         self._store.keep_memos({_ROOT: _packed(root)}, self._settings)
 

@@ -51,7 +51,10 @@ class Follower:
     def round(self, *, allow_mass_deletion: bool = False) -> Report:
         began = time.time()
         try:
-            with closing(self._source.open(self._connection, self._followed.changed)) as index:
+            # A field that was once there is not misspelled. It can go with the last index that mapped it.
+            known = self._store.settings().followed
+            optional = (known.end, known.speaker, known.date, *known.keep) if known else ()
+            with closing(self._source.open(self._connection, self._followed.changed, optional)) as index:
                 index.check()
                 followed = self._take_turn(began)
                 work = Round(self._target, self._source, index, followed)

@@ -1,5 +1,7 @@
 """One round: every recording that has changed at the source is read again whole, or removed."""
 
+import math
+import time
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -52,10 +54,12 @@ class Round:
             present = {row.recording for row in checkpoint.all_rows()}
             stored = (entry.id for entry in self._store.catalog(Filters()) if self._is_ours(entry))
             self._gone |= {name for name in stored if name not in present}
-        self._remove(allow_mass_deletion)
+        if self._gone:
+            self._remove(allow_mass_deletion)
         if is_unfinished or checkpoint.tallies != before or checkpoint.pending:
             self._current()
             checkpoint.pending, checkpoint.is_swept, checkpoint.arrived = {}, True, 0
+            checkpoint.settled_at = math.ceil(1000 * time.time())
             checkpoint.save()
         return self._report
 
@@ -77,8 +81,9 @@ class Round:
         """Rows come from what was read, not from the survey, so that they tell what the store holds."""
         checkpoint = self.checkpoint
         deleted = self._current().deleted
+        unseen = wanted.keys() - checkpoint.pending.keys() - deleted
         checkpoint.pending |= wanted
-        checkpoint.arrived += sum(len(some) - len(self._store.entries(some)) for some in pages(wanted, 500))
+        checkpoint.arrived += sum(len(some) - len(self._store.entries(some)) for some in pages(unseen, 500))
         checkpoint.save()
         read: defaultdict[Page, Rows] = defaultdict(dict)
         kept: set[str] = set()
@@ -116,26 +121,28 @@ class Round:
 
     def _remove(self, allow_mass_deletion: bool) -> None:
         """A recording that other recognisers wrote too loses only what the index gave it."""
-        name, alone, shared = self._followed.name, list[str](), list[str]()
+        name, settled_at, deleted = self._followed.name, self.checkpoint.settled_at, self._current().deleted
+        alone, shared, lost, settled = list[str](), list[str](), 0, 0
         for some in pages(sorted(self._gone), 500):
             for entry in filter(self._is_ours, self._store.entries(some).values()):
                 (alone if entry.recognizers == [name] else shared).append(entry.id)
-        if not (count := len(alone) + len(shared)):
-            return
+                if entry.id not in deleted:
+                    lost, settled = lost + 1, settled + (entry.indexed_at <= (settled_at or entry.indexed_at))
         if not allow_mass_deletion:
-            self._refuse_if_suspect(len({*alone, *shared} - self._current().deleted))
+            self._refuse_if_suspect(lost, settled)
         turn = self._current().turn
         if alone:
             self._target.delete(alone)
         if shared:
             withdrawn = self._target.add(Input(it, (), {it: withdrawal(name)}, turn=turn) for it in shared)
             self._report += Report(failures=withdrawn.failures)
-        self._report += Report(removed=count)
+        self._report += Report(removed=len(alone) + len(shared))
 
-    def _refuse_if_suspect(self, count: int) -> None:
+    def _refuse_if_suspect(self, count: int, settled: int) -> None:
+        """What has arrived since the last whole round counts on neither side: it may be a wrong index's."""
         if count and not self.checkpoint.tallies:
             cause = "has no documents"
-        elif count > _FEW and 2 * count > self._stored_before():
+        elif settled > _FEW and 2 * settled > self._stored_before():
             cause = "lacks most of the store's recordings"
         else:
             return

@@ -62,13 +62,11 @@ class Survey:
         self._index = index
         self.tallies: dict[Page, Tally] = {}
         self._shards: list[int] = []
-        unseen = index.search({"size": 0, "track_total_hits": False})["_shards"]["total"]
+        unseen = self._count_shards()
         for shard in range(_MOST_SHARDS):  # An alias with routing leaves some numbers out.
             if unseen <= 0:
                 break
-            if count := index.search({"size": 0, "track_total_hits": False}, **_on(shard))["_shards"][
-                "total"
-            ]:
+            if count := self._count_shards(**index.on_shard(shard)):
                 unseen -= count
                 self._shards.append(shard)
                 self.tallies |= self._tallied(shard, {"match_all": {}}, PAGE_WIDTH)
@@ -85,15 +83,18 @@ class Survey:
             ranges = [range(first, first + CELL_WIDTH) for first in firsts]
         if not ranges:
             return {}, {}
-        found = self._index.documents(_within(page, ranges), whole=False, **_on(page.shard))
+        found = self._index.documents(_within(page, ranges), whole=False, **self._index.on_shard(page.shard))
         listed = {document.sequence: Row.of(document) for document in found}
         looked_at = {number: known[number] for numbers in ranges for number in numbers if number in known}
         return _not_in(looked_at, listed), _not_in(listed, known)
 
     def read(self, handles: Collection[Handle]) -> Iterator[tuple[Page, Found]]:
         for shard in self._shards:
-            for document in self._index.documents(having(handles), **_on(shard)):
+            for document in self._index.documents(having(handles), **self._index.on_shard(shard)):
                 yield Page.of(document, shard), document
+
+    def _count_shards(self, **parameters: str) -> int:
+        return self._index.search({"size": 0, "track_total_hits": False}, **parameters)["_shards"]["total"]
 
     def _tallied(self, shard: int, query: Json, width: int) -> dict[Page, Tally]:
         sources = [
@@ -107,7 +108,7 @@ class Survey:
         tallies = {}
         while True:
             body = {"query": query, "size": 0, "aggs": {"pages": {"composite": paging, "aggs": metrics}}}
-            found = self._index.search(body, **_on(shard))["aggregations"]["pages"]
+            found = self._index.search(body, **self._index.on_shard(shard))["aggregations"]["pages"]
             for bucket in found["buckets"]:
                 latest = math.floor(bucket.get("latest", {}).get("value") or 0)
                 page = Page(bucket["key"]["index"], shard, round(bucket["key"]["first"]))
@@ -115,11 +116,6 @@ class Survey:
             if len(found["buckets"]) < _BUCKETS_AT_ONCE:
                 return tallies
             paging["after"] = found["after_key"]
-
-
-def _on(shard: int) -> Json:
-    """Always the same copy, since another may be a refresh behind."""
-    return {"preference": f"_shards:{shard}|stdsearch"}
 
 
 def _within(page: Page, ranges: Iterable[range]) -> Json:

@@ -14,6 +14,8 @@ class Dialect(Protocol):
     """Whether a token's frequency must be sent as that many copies."""
     from_primary: Mapping[str, str]
     """The parameters of a writer's reads."""
+    same_copy: str
+    """What follows a shard's number in a preference, so that every search reads one copy of it."""
     depth_factor: int
     """Multiplies the fewest candidates to fetch. More cost time, and bring mostly weak hits."""
 
@@ -32,6 +34,7 @@ class Dialect(Protocol):
 class OpenSearch:
     repeats_tokens = False
     from_primary: Mapping[str, str] = {"preference": "_primary"}
+    same_copy = "_primary_first"
     depth_factor = 1
 
     def archive_index(self, template: _Json) -> _Json:
@@ -51,6 +54,7 @@ class Elasticsearch:
     repeats_tokens = True  # It has no `delimited_term_freq` filter.
     # It has no such preference. A replica lags only by writes under way, and those show as conflicts.
     from_primary: Mapping[str, str] = {}
+    same_copy = "stdsearch"
     depth_factor = 2  # With 1, English MAP is 0.014 below a full scan's.
 
     def archive_index(self, template: _Json) -> _Json:

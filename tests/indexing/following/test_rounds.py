@@ -101,6 +101,7 @@ def test_late_equal_and_missing_timestamps_and_a_rollover_lose_nothing(archive, 
     assert archive.follow(once=True).inputs == 0
     turns.client.indices.delete(index=f"{turns.name}-000001")
     assert follow(replace(turns.source, url=f"{turns.url}-*")) == (1, 0)
+    turns.source = replace(turns.source, keep=[])  # No index maps those fields any more.
     with turns.afresh(tmp_path / "fresh.db") as fresh:
         assert contents(archive) == contents(fresh)
 
