@@ -259,7 +259,7 @@ class Deleted(_Answer):
 
 
 class Status(_Answer):
-    """`languages` and `recognizers` count recordings."""
+    """`languages` and `recognizers` count recordings. A `bound` key reaches only a part of the store."""
 
     recordings: int
     hours: float
@@ -269,6 +269,7 @@ class Status(_Answer):
     languages: dict[str, int]
     recognizers: dict[str, int]
     writable: bool
+    bound: bool
 
 
 class Facets(_Answer):

@@ -61,7 +61,7 @@ def router(archive: Archive, settings: Settings, media: MediaFolders, lanes: Lan
     @lanes.reads
     def status() -> dict[str, Any]:
         """The store's totals."""
-        return asdict(archive.status()) | {"writable": not caller().read_only}
+        return asdict(archive.status()) | {"writable": not caller().read_only, "bound": caller().is_bound}
 
     @routes.get("/api/facets")
     @lanes.reads

@@ -54,6 +54,7 @@ const LABELS = {
   ],
   badQuery: ["This query cannot be read", "検索式を読み取れません"],
   asOneTerm: ["Search for it as one term", "ひとつの語句として検索"],
+  asQuery: [(q) => `Search for ${q}`, (q) => `${q} で検索`],
   hitCount: [(n) => count(n, "hit"), ken],
   recordingCount: [(n) => count(n, "recording"), (n) => `録音 ${ken(n)}`],
   matches: [

@@ -14,7 +14,8 @@ import { detectionsView, savedView } from "./saved-view.js";
 
 const content = byId("content");
 // Searching works without these two, and reports a server that is down.
-const status = api.status().catch(() => ({}));
+// Wordings, pronunciations and watchlists hold for the whole store, which a bound key may not change.
+const status = api.status().then((found) => ({ ...found, writable: found.writable && !found.bound, marksHits: found.writable }), () => ({}));
 const facets = api.facets().catch(() => ({ speakers: [], fields: {} }));
 /** What is on the screen, and the list that waits as it was left while one of its recordings is open. */
 let showing, waiting;

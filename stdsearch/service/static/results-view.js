@@ -25,7 +25,9 @@ async function nothingFound(asked, parameters, signal) {
     return notice(label("filteredOut"), label("filteredOutText", found), button(".primary", label("clear"), clearFilters));
   }
   if (!asked.term) return notice(label("noMatches"), label("noMatchesText"), asOneTermButton(asked.query));
+  const q = asked.term.replace(/(?<=\S )(?:and not|and|or|not)(?= \S)/gi, (word) => word.toUpperCase());
   return notice(label("noHits"), label("noHitsText"),
+    q !== asked.term && button("", label("asQuery", q), () => go({ q, pronunciation: null })),
     !asked.all && button("", label("all"), () => go({ all: "true", group: null })));
 }
 
@@ -83,7 +85,7 @@ async function results(context, refused) {
   }
   const parameters = current();
   const isGrouped = !asked.term || parameters.has("group");
-  const [found, marked, kept, { writable }] = await Promise.all([
+  const [found, marked, kept, { writable, marksHits }] = await Promise.all([
     listing(asked, isGrouped, signal),
     asked.term && api.marks(asked.term, signal),
     asked.term && api.keptPronunciations(asked.term, signal),
@@ -95,7 +97,7 @@ async function results(context, refused) {
     await fresh.ready;
     if (!signal.aborted) byId("results")?.replaceWith(fresh.view);
   };
-  const marking = writable && asked.term && {
+  const marking = marksHits && asked.term && {
     term: [asked.term, asked.pronunciation].filter(Boolean).join("|"),
     verdicts: new Map(marked.marks.map(({ id, verdict }) => [id, verdict])),
     refresh,

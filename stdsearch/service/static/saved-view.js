@@ -35,15 +35,16 @@ function pronunciationItem(entry, writable) {
 }
 
 export async function savedView(parameters, { signal, status }) {
-  const [{ watchlists }, { lexicon }, { writable }] =
-    await Promise.all([api.watchlists(signal), api.keptPronunciations(null, signal), status]);
+  const { writable, bound } = await status;
+  // A bound key may not list the whole store's pronunciations.
+  const [{ watchlists }, { lexicon }] = await Promise.all([api.watchlists(signal), !bound && api.keptPronunciations(null, signal)]);
   const section = (title, values, itemOf, none) => el("section.stack", {},
     el("h1", {}, label(title)),
     values.length ? foldedList("ul.card.list", values, api.PAGE_SIZE, (value) => itemOf(value, writable)) : el("p.card.muted", {}, label(none)));
   announce(label("saved"));
   return el("div.stack.saved", {},
     section("watchlists", watchlists, watchlistItem, "noWatchlists"),
-    section("keptPronunciations", lexicon, pronunciationItem, "noPronunciations"));
+    !bound && section("keptPronunciations", lexicon, pronunciationItem, "noPronunciations"));
 }
 
 function detectionItem({ list, term, recording, offset, timestamp, speaker, heard, context, metadata }, terms) {

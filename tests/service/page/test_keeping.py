@@ -2,7 +2,10 @@
 
 from playwright.sync_api import expect
 
+from stdsearch import Archive
 from tests.service.page.actions import expect_heading, exported, search, show_all
+from tests.service.page.archives import index_calls
+from tests.services.http_service import HttpService
 
 
 def test_corrected_pronunciation_finds_the_term_and_can_be_kept(visit, examples):
@@ -90,3 +93,20 @@ def test_searches_are_saved_in_a_watchlist_which_is_read_and_removed(visit, any_
     page.once("dialog", lambda dialog: dialog.accept())
     page.get_by_role("button", name="Remove: risk").click()
     expect(page.get_by_text("None yet. Search")).to_be_visible()
+
+
+def test_bound_key_sees_its_part_and_is_offered_only_what_it_may_change(visit, tmp_path_factory):
+    store = tmp_path_factory.mktemp("bound") / "calls.db"
+    index_calls(store, tmp_path_factory.mktemp("made"))
+    with Archive(store) as archive:
+        archive.watchlists.save("money", ["revenue"])
+        login = {"username": "", "password": archive.keys.add("billing", where="queue=billing")}
+    with HttpService(store.parent, store) as service:
+        page = visit(service, "/?q=revenue", http_credentials=login)
+        expect_heading(page, "54 hits for “revenue”")
+        expect(page.locator(".wordings li").first).to_be_visible()
+        expect(page.get_by_role("button", name="This hit is wrong")).to_have_count(50)
+        expect(page.get_by_role("button", name="wrong everywhere")).to_have_count(0)
+        page.get_by_role("link", name="Saved").click()
+        expect(page.get_by_text("54 detections")).to_be_visible()
+        expect(page.get_by_role("button", name="Remove")).to_have_count(0)

@@ -62,6 +62,12 @@ def test_query_lists_its_recordings_and_one_opens_with_its_hits(visit, calls):
     expect(page.locator(".word.found")).to_have_text(["revenue", "cancel"])
 
 
+def test_operator_in_small_letters_that_finds_nothing_is_offered_in_capitals(visit, calls):
+    page = visit(calls, "/?q=cancel or giraffe")
+    page.get_by_role("button", name="Search for cancel OR giraffe").click()
+    expect_heading(page, "18 recordings, 18 hits")
+
+
 def test_fault_in_a_query_is_marked_and_the_text_can_be_searched_as_it_is(visit, calls):
     page = visit(calls, "/")
     search(page, "𠮷 OR (revenue")
