@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -19,6 +20,7 @@ Handle: TypeAlias = tuple[str, Any]
 """A field and a value that find a recording's documents. None finds those that have none indexed."""
 
 _CONTAINERS = {"object", "nested", "flat_object", "flattened", "passthrough"}
+_OF_A_STORE = re.compile(r"-stdsearch-\d+$|\.stdsearch-")
 _DATES = {"date", "date_nanos"}
 _NUMBERS = {"long", "integer", "short", "byte", "double"}
 
@@ -96,6 +98,9 @@ class SourceIndex:
             )
         except MissingError:
             raise StoreError(f"There is no index at {shown}. Check its name.") from None
+        # Following one's own segments would never end.
+        if "*" in self.address.name and (own := [*filter(_OF_A_STORE.search, reply["indices"])]):
+            raise UsageError(f"{shown} also covers {own[0]}, which belongs to a store. Narrow the pattern.")
         known = {name: {} for name in self._optional if name} | reply["fields"]
         if missing := [name for name in (*self._named, self.changed) if name and name not in known]:
             self.search({"size": 0})  # An index whose shards are away shows no fields.
@@ -158,7 +163,7 @@ class SourceIndex:
         )
         order = self._order or ""
         handle = ("_id", own) if given is None else (order, fields.get(order, [None])[0])
-        changed = math.floor(document["sort"][1]) if self.changed else 0
+        changed = max(math.floor(document["sort"][1]), 0) if self.changed else 0
         return Found(document["_index"], own, recording, handle, document.get("_seq_no", 0), changed, values)
 
     def _origin(self, name: str) -> str:

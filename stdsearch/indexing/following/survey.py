@@ -103,14 +103,14 @@ class Survey:
         ]
         metrics: Json = {"sum": {"sum": {"field": "_seq_no"}}}
         if self._index.changed:
-            metrics["latest"] = {"max": {"field": self._index.changed, "missing": 0}}
+            metrics["latest"] = {"max": {"field": self._index.changed}}
         paging: Json = {"sources": sources, "size": _BUCKETS_AT_ONCE}
         tallies = {}
         while True:
             body = {"query": query, "size": 0, "aggs": {"pages": {"composite": paging, "aggs": metrics}}}
             found = self._index.search(body, **self._index.on_shard(shard))["aggregations"]["pages"]
             for bucket in found["buckets"]:
-                latest = math.floor(bucket.get("latest", {}).get("value") or 0)
+                latest = max(math.floor(bucket.get("latest", {}).get("value") or 0), 0)
                 page = Page(bucket["key"]["index"], shard, round(bucket["key"]["first"]))
                 tallies[page] = Tally(bucket["doc_count"], round(bucket["sum"]["value"]), latest)
             if len(found["buckets"]) < _BUCKETS_AT_ONCE:

@@ -3,6 +3,7 @@
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import replace
 from uuid import uuid4
 
@@ -13,6 +14,8 @@ from stdsearch import Archive, IndexSource, StdsearchError, StoreError, UsageErr
 from stdsearch.cli import main
 from stdsearch.indexing.following import round as rounds
 from stdsearch.indexing.following.checkpoint import Checkpoint
+from stdsearch.indexing.following.follower import source_of
+from stdsearch.indexing.following.survey import Survey
 from stdsearch.indexing.local import LocalCores
 from tests.indexing.following.source import NOON, Turns, contents, sources, turn
 from tests.jobs.rig import wait_for
@@ -104,6 +107,31 @@ def test_late_equal_and_missing_timestamps_and_a_rollover_lose_nothing(archive, 
     turns.source = replace(turns.source, keep=[])  # No index maps those fields any more.
     with turns.afresh(tmp_path / "fresh.db") as fresh:
         assert contents(archive) == contents(fresh)
+
+
+@ON_EACH_ENGINE
+def test_id_may_be_a_number_and_the_time_of_change_of_any_kind(archive, turns, follow):
+    kinds = {
+        "written": ({"type": "date", "format": "yyyy/MM/dd HH:mm"}, "2024/03/05 12:00"),
+        "seconds": ({"type": "date", "format": "epoch_second"}, 1_709_640_000),
+        "nanoseconds": ({"type": "date_nanos"}, "2024-03-05T12:00:00.999999999Z"),
+        "counter": ({"type": "long"}, 2**62 + 1),
+        "fraction": ({"type": "double"}, -1.5),
+    }
+    properties = {"number": {"type": "long"}} | {name: kind for name, (kind, _) in kinds.items()}
+    turns.client.indices.put_mapping(index=turns.name, body={"properties": properties})
+    times = {name: value for name, (_, value) in kinds.items()}
+    turns.write({"a": turn("x", 0, CORRECT, number=7, **times), "b": turn("x", 9, CORRECT, number=7)})
+    for name in kinds:
+        follow(replace(turns.source, id="number"), name)
+        with closing(source_of(archive.followed()).open(None, name)) as index:
+            assert Survey(index).tallies == Checkpoint(archive.store, archive.followed()).tallies, name
+    assert sources(archive, recording="7") == ["a", "b"]
+
+
+def test_pattern_that_covers_the_store_is_refused(turns):
+    with Archive(f"{turns.url}-sounds") as archive, pytest.raises(UsageError, match="belongs to a store"):
+        archive.follow(replace(turns.source, url=f"{turns.url}*"), once=True)
 
 
 def test_index_that_is_made_anew_is_read_anew(archive, turns, follow):
