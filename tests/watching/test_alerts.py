@@ -24,7 +24,9 @@ from tests.services.receiver import Receiver
 
 TERM = "Liechtenstein"
 TWICE = f"{CORRECT} in {TERM}"
-both_stores = pytest.mark.parametrize("new_address", ["embedded", "opensearch2"], indirect=True)
+every_store = pytest.mark.parametrize(
+    "new_address", ["embedded", "opensearch2", "elasticsearch9"], indirect=True
+)
 one_store = pytest.mark.parametrize("new_address", ["embedded"], indirect=True)
 
 
@@ -79,7 +81,7 @@ def test_poller_gets_each_detection_once_and_later_alerts_too(archive, lists, re
     assert (archive.webhooks.deliver(), receiver.accepted[0]["id"]) == (1, last[0].id)
 
 
-@both_stores
+@every_store
 def test_poller_misses_nothing_of_concurrent_writers(archive, lists):
     def write(writer):
         for number in range(3):
@@ -119,7 +121,7 @@ def test_foreign_cursor_is_refused(lists, cursor, message):
         lists.poll(after=cursor)
 
 
-@both_stores
+@every_store
 def test_webhook_gets_what_is_new_and_nothing_of_the_past(archive, lists, receiver, new_address):
     archive.index_batch([call("old", f"{CORRECT} in Andorra")])
     secret = archive.webhooks.set("places", receiver.url)
@@ -144,7 +146,7 @@ def test_webhook_gets_what_is_new_and_nothing_of_the_past(archive, lists, receiv
     assert receiver.posts[0][0]["webhook-id"] == receiver.accepted[0]["id"]
 
 
-@both_stores
+@every_store
 @pytest.mark.parametrize("step", ["record", "add"])
 def test_alert_survives_a_killed_writer_and_an_edit_after_it(archive, lists, receiver, monkeypatch, step):
     watches = archive.store.watches
@@ -158,7 +160,7 @@ def test_alert_survives_a_killed_writer_and_an_edit_after_it(archive, lists, rec
     assert receiver.places() == [("a", 6)]
 
 
-@both_stores
+@every_store
 def test_refused_detection_blocks_no_other_and_goes_with_its_recording(archive, lists, receiver):
     receiver.answer = lambda detection: 307 if detection["recording"] == "a" else 204
     archive.webhooks.set("places", receiver.url)
