@@ -19,7 +19,7 @@ services:
   dashboards:
     image: opensearchproject/opensearch-dashboards:2.19.6
     environment:
-      OPENSEARCH_HOSTS: '["http://opensearch:9200"]'
+      OPENSEARCH_HOSTS: '["${STDSEARCH_DASHBOARDS_HOST:-http://opensearch:9200}"]'
       DISABLE_SECURITY_DASHBOARDS_PLUGIN: "true"
     ports: ["127.0.0.1:5601:5601"]
     depends_on:
@@ -85,6 +85,22 @@ services:
       test: ["CMD", "stdsearch", "status"]
       interval: 1m
       start_period: 1m
+
+  # Needs a store that follows an index, like the follower: see docs/guides/use-the-gateway.md.
+  gateway:
+    profiles: ["follow"]
+    build: {context: ., dockerfile: workers/Dockerfile}
+    command: ["gateway", "--host", "0.0.0.0"]
+    environment:
+      STDSEARCH_STORE: http://opensearch:9200/archive
+    ports: ["127.0.0.1:9201:9201"]
+    depends_on:
+      opensearch: {condition: service_healthy}
+    restart: unless-stopped
+    healthcheck:
+      test: ["CMD", "python", "-c", "import urllib.request as r; r.urlopen('http://localhost:9201/_cluster/health')"]
+      interval: 10s
+      start_period: 2m
 
 volumes:
   opensearch:

@@ -13,6 +13,7 @@ from stdsearch.query.parsing import parse_query
 from stdsearch.query.tree import Expression
 from stdsearch.questions.answering import Gatherer, answer
 from stdsearch.questions.counting import Counting, Counts
+from stdsearch.questions.documents import Holdings, holdings_of
 from stdsearch.questions.matches import Matches, MatchStream
 from stdsearch.search.options import DEFAULT_LIMIT, Options
 
@@ -70,6 +71,11 @@ class Asking(Opened):
         for warning in counts.warnings[len(warnings) :]:
             _log.warning("%s", warning)
         return counts
+
+    def documents(self, query: str | Expression, *, most: int, options: Options | None = None) -> Holdings:
+        """The documents of the followed index that may match. Over `most` of them is a `UsageError`."""
+        parsed = parse_query(query) if isinstance(query, str) else query
+        return holdings_of(self._searcher, parsed, request_from(None, options, None), most)
 
     def _answer(
         self,

@@ -14,6 +14,7 @@ from stdsearch.cli.check import check
 from stdsearch.cli.clusters import clusters
 from stdsearch.cli.evaluate import evaluate
 from stdsearch.cli.follow import follow
+from stdsearch.cli.gateway import gateway
 from stdsearch.cli.index import index, reindex
 from stdsearch.cli.inspect import inspect
 from stdsearch.cli.jobs import worker
@@ -99,6 +100,7 @@ for command in (
     check,
     worker,
     serve,
+    gateway,
     keys,
     transcribe,
     speakers,

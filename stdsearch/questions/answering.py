@@ -4,7 +4,7 @@ import logging
 import pickle
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, islice
 from operator import itemgetter
@@ -52,35 +52,45 @@ def answer(
     warns: bool = True,
 ) -> tuple[_Gatherer, tuple[str, ...]]:
     """What was gathered, and warnings. It `warns` of conditions that no recording meets."""
-    nodes = query.nodes()
-    leaves = [it for it in nodes if isinstance(it, Said | Written)]
+    leaves = [it for it in query.nodes() if isinstance(it, Said | Written)]
     speakers = tuple(dict.fromkeys(it.scope.speaker for it in leaves if it.scope.speaker))
     conditions = (request.filters, Filters(speakers=speakers or None)) if warns else ()
     warnings = [warning for it in conditions for warning in unmet_in(searcher.store, it)]
-    terms = [*dict.fromkeys(map(unscoped, leaves))]
-    counts_words = any(isinstance(it, Near) and it.unit == "words" for it in nodes)
+    request = replace(request, options=replace(request.options, all=False))
 
     def attempt() -> tuple[_Gatherer, tuple[str, ...]]:
         gathered, undecided = gatherer(), Counter[str]()
-        with searcher.store.snapshot() as snapshot, closing(Spool()) as spool:
-            _find(searcher, snapshot, terms, request, spool)
-            # Without a hit, every recording fares alike.
-            nothing = Mentions(Entry("", "", "", False, {}, (), (), 0, 0, 0), (), {}, {})
-            needs_all = gathered.sees_all or bool(nothing.decide(query).holds)
-            found = (_all if needs_all else _with_hits)(snapshot, request.filters, _by_recording(spool))
-            for mentions in _mentions(snapshot, found, terms, counts_words):
+        with mentions_of(searcher, query, request, sees_all=gathered.sees_all) as recordings:
+            for mentions in recordings:
                 outcome = mentions.decide(query)
                 if outcome.holds is None:
                     undecided[outcome.lacks] += 1
                 else:
                     hits = (mentions.hits[number] for span in outcome.spans for number in span)
-                    gathered.add(mentions.entry, _in_order(hits) if outcome.holds else None)
+                    gathered.add(mentions.entry, in_order(hits) if outcome.holds else None)
         notes = [_left_out(*item) for item in sorted(undecided.items())]
         for note in notes:
             _log.warning("%s", note)
         return gathered, (*warnings, *notes)
 
     return retrying(attempt, READ_PATIENCE)
+
+
+@contextmanager
+def mentions_of(
+    searcher: Searcher, query: Expression, request: Request, *, sees_all: bool = False
+) -> Iterator[Iterator[Mentions]]:
+    """For each recording that could match, or for all, in order of id and from one snapshot."""
+    nodes = query.nodes()
+    terms = [*dict.fromkeys(unscoped(it) for it in nodes if isinstance(it, Said | Written))]
+    counts_words = any(isinstance(it, Near) and it.unit == "words" for it in nodes)
+    with searcher.store.snapshot() as snapshot, closing(Spool()) as spool:
+        _find(searcher, snapshot, terms, request, spool)
+        # Without a hit, every recording fares alike.
+        nothing = Mentions(Entry("", "", "", False, {}, (), (), 0, 0, 0), (), {}, {})
+        needs_all = sees_all or bool(nothing.decide(query).holds)
+        found = (_all if needs_all else _with_hits)(snapshot, request.filters, _by_recording(spool))
+        yield _mentions(snapshot, found, terms, counts_words)
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,7 +111,6 @@ class _Spooling:
 def _find(
     searcher: Searcher, snapshot: Snapshot, terms: Sequence[_Leaf], request: Request, spool: Spool
 ) -> None:
-    request = replace(request, options=replace(request.options, all=False))
     said = iter(
         [(it.term, _Spooling(spool, number)) for number, it in enumerate(terms) if isinstance(it, Said)]
     )
@@ -160,7 +169,7 @@ def _word_starts(snapshot: Snapshot, names: Sequence[str]) -> dict[str, dict[str
     return {name: {channel: sorted(it) for channel, it in own.items()} for name, own in starts.items()}
 
 
-def _in_order(hits: Iterator[Hit]) -> list[Hit]:
+def in_order(hits: Iterator[Hit]) -> list[Hit]:
     """Each once, as they were said."""
 
     def place(hit: Hit) -> tuple[float, str, int, str]:

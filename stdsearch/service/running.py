@@ -35,7 +35,7 @@ class _Server(uvicorn.Server):
 def run(archive: Archive, settings: Settings, host: str, port: int) -> None:
     """Serve until interrupted."""
     # Bound first, so that a port in use is reported at once. It accepts nothing until uvicorn starts.
-    with _bind(host, port) as listener:
+    with bind(host, port) as listener:
         _log.info("Loading dictionaries and compiling. The first start can take a minute.")
         warm_up(archive, settings)
         unmet.log.disabled = True  # Clients get these warnings, which tell what they search for.
@@ -68,7 +68,7 @@ def warm_up(archive: Archive, settings: Settings) -> None:
         archive.search(PROFILES[code].sample_term, limit=1)
 
 
-def _bind(host: str, port: int) -> socket.socket:
+def bind(host: str, port: int) -> socket.socket:
     # With the protocol named, asyncio turns off Nagle's algorithm, which would delay every response.
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)

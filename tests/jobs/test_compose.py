@@ -16,7 +16,7 @@ SERVICES = COMPOSE["services"]
 
 
 def test_compose_file_is_sound():
-    assert set(SERVICES) == {"opensearch", "dashboards", "redis", "worker", "service", "follower"}
+    assert set(SERVICES) == {"opensearch", "dashboards", "redis", "worker", "service", "follower", "gateway"}
     for service in SERVICES.values():
         assert service["healthcheck"]["test"][0] == "CMD"
         assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))

@@ -19,7 +19,7 @@ async def read_json(request: Request) -> Any:
         return {}
     data = _decoded(data, request.headers.get("content-encoding", "identity").lower())
     try:
-        body = json.loads(data, object_pairs_hook=_without_repeats)
+        body = json.loads(data, object_pairs_hook=without_repeats)
         # Python's parser lets NaN and half a surrogate pair through, and a store takes neither.
         json.dumps(body, ensure_ascii=False, allow_nan=False).encode()
     except (ValueError, RecursionError) as error:
@@ -48,7 +48,7 @@ def _within_limit(data: bytes) -> bytes:
     return data
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> Json:
+def without_repeats(pairs: list[tuple[str, Any]]) -> Json:
     """The second of two equal keys would silently take the place of the first."""
     found: Json = {}
     for key, value in pairs:
