@@ -51,7 +51,9 @@ def pythons(given: list[str]) -> dict[tuple[int, ...], str]:
 def readme_commands() -> list[list[str]]:
     """The lines that call pip or stdsearch, and each Python example, in order."""
     commands = []
-    for language, text in re.findall(r"(?s)```(\w+)\n(.*?)```", (ROOT / "README.md").read_text("utf-8")):
+    # The later example needs a cluster, and has a test of its own.
+    readme = (ROOT / "README.md").read_text("utf-8").partition("## On an index that you already have")[0]
+    for language, text in re.findall(r"(?s)```(\w+)\n(.*?)```", readme):
         if language == "python":
             commands.append(["python", "-c", text])
         elif language == "sh":

@@ -171,6 +171,6 @@ def test_another_callers_scroll_shows_no_hits(site):
     }
     replies = {
         it: requests.post(f"{site.url}/_search/scroll", json=step, auth=(it, PASSWORD))
-        for it in ("no-text", "admin")
+        for it in ("admin", "no-text")
     }
     assert "spoken" not in replies["no-text"].text and all(spoken(replies["admin"].json()).values())
