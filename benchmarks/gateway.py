@@ -22,7 +22,7 @@ from tests.services.opensearch_node import OpenSearchNode
 from tests.services.server import HOST
 
 TURNS_PER_CALL = 50
-TEXTS = ("we fly to Liechtenstein today", "is Lichtenstein open")
+TEXTS = ("we fly to Liechtenstein today", "is Liechtenstein open")
 PLAIN = {
     "search": ("POST", "/turns/_search", {"query": {"match": {"text": "open"}}}),
     "get": ("GET", f"/turns/_doc/{0:020}", None),

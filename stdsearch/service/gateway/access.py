@@ -59,7 +59,9 @@ class Access:
             elif values:  # Only text can be masked.
                 shown.add(bucket["key"])
         if trials:
-            found = await self._search({"bool": {"should": trials}}, aggs={"indices": _BY_INDEX})
+            found = await self._search(
+                {"bool": {"should": trials}}, terminate_after=1, aggs={"indices": _BY_INDEX}
+            )
             shown |= {bucket["key"] for bucket in _buckets(found)}
         return shown
 
@@ -126,6 +128,8 @@ def _within(index: str, ids: list[str], *more: Json) -> Json:
 
 def _finding(index: str, field: str, samples: list[tuple[str, str]]) -> Json:
     """By their first words in a text field, or by the whole value in a keyword."""
+    if not any(letter.isalnum() for _, it in samples for letter in it):  # Then any word must do, at a cost.
+        return {"bool": {"filter": [{"term": {"_index": index}}, {"wildcard": {field: "?*"}}]}}
     words = [{"match": {field: {"query": it[:_MATCHED_LETTERS], "lenient": True}}} for _, it in samples]
     whole = [{"term": {field: it}} for _, it in samples if _MATCHED_LETTERS < len(it) <= _LONGEST_TERM]
     return _within(index, [id for id, _ in samples], {"bool": {"should": [*words, *whole]}})

@@ -1,4 +1,4 @@
-"""The README's example, as it is written there."""
+"""The README's example and the Compose entry, as they are written there."""
 
 import re
 import shlex
@@ -8,11 +8,16 @@ from pathlib import Path
 from uuid import uuid4
 
 import pytest
+import requests
+import yaml
 
-from tests.service.gateway.rig import create
+from tests.service.gateway.rig import NAME, create, following
+from tests.services.certificates import write_certificates
 from tests.services.gateway import GatewayProcess
+from tests.services.server import HOST
 
-README = (Path(__file__).parents[3] / "README.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).parents[3]
+README = (ROOT / "README.md").read_text(encoding="utf-8")
 SECTION = README.partition("## On an index that you already have")[2].partition("\n## ")[0]
 COMMANDS, PROGRAM = re.findall(r"```\w+\n(.*?)```", SECTION, re.DOTALL)
 
@@ -38,3 +43,23 @@ def test_two_commands_and_a_query_count_a_misheard_name_by_week(
         exec(program.replace("http://localhost:9201", gateway.url), {})
     assert capsys.readouterr().out.splitlines() == ["2026-03-02 3", "2026-03-09 0", "2026-03-16 1"]
     assert "Traceback" not in gateway.log_file.read_text()
+
+
+def test_compose_entry_runs_on_a_cluster_store_and_can_serve_https(opensearch2, tmp_path, monkeypatch):
+    entry = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]["gateway"]
+    store = entry["environment"]["STDSEARCH_STORE"].replace("http://opensearch:9200", opensearch2.url)
+    index = f"turns-{uuid4().hex}"
+    create(f"{opensearch2.url}/{index}")
+    following(f"{opensearch2.url}/{index}", f"{store}-{index}").close()
+    monkeypatch.setenv("STDSEARCH_STORE", f"{store}-{index}")
+    command = [word.replace("0.0.0.0", HOST) for word in entry["command"]]
+    with GatewayProcess(tmp_path, *command) as gateway:
+        _, _, *check = (
+            it.replace("http://localhost:9201", gateway.url) for it in entry["healthcheck"]["test"]
+        )
+        assert gateway.url in check[-1]
+        subprocess.run([sys.executable, *check], check=True, timeout=60)
+    write_certificates(tmp_path)
+    with GatewayProcess(tmp_path, *command, "--tls-cert", "server.pem", "--tls-key", "server.key") as gateway:
+        url = f"https://{HOST}:{gateway.port}/{index}/_count"
+        assert requests.post(url, json={"query": NAME}, verify=str(tmp_path / "ca.pem")).json()["count"] == 4

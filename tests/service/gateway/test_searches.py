@@ -188,6 +188,14 @@ def test_same_id_in_another_index_does_not_match(site):
     assert [it["_index"] for it in hits] == [site.index] * 4
 
 
+def test_index_that_begins_with_empty_transcripts_is_searched(site, tmp_path):
+    url = f"{site.cluster}/silent-{uuid4().hex}"
+    create(url, {str(number): {"call": "silent", "at": number, "text": ""} for number in range(60)} | TURNS)
+    with following(url, tmp_path / "calls.db") as archive, gateway(archive) as own:
+        reply = requests.post(f"{url.replace(site.cluster, own)}/_search", json={"query": NAME})
+    assert {*spoken(reply.json())} == NAMED
+
+
 def test_many_different_scores_arrive_within_a_ten_thousandth(site):
     index, draw = f"scores-{uuid4().hex}", random.Random(1)
     scores = {str(number): draw.random() for number in range(3000)} | {"none": 0.0, "full": 1.0}

@@ -30,6 +30,7 @@ RIGHTS = {
     "no-text": {"fls": ["~text"]},
     "masked": {"masked_fields": ["text"]},
     "partly-masked": {"masked_fields": ["text::/merger/::XXX"]},
+    "blanked": {"masked_fields": ["text::/.+/::***"]},
     "only-text": {"fls": ["text"]},
     "masked-speaker": {"masked_fields": ["who"]},
     "elsewhere": {"index_patterns": ["another"]},
@@ -103,6 +104,27 @@ def test_hidden_documents_are_in_no_part_of_an_answer(site):
     assert [word for word in HIDDEN for text in texts if word in text] == []
 
 
+def test_many_documents_are_checked_by_the_page(secured, site, tmp_path):  # noqa: F811
+    url, ca_file = f"https://admin:{PASSWORD}@{HOST}:{secured.port}/many", str(secured.ca_file)
+    turn = TURNS["plain-1"]
+    create(
+        url,
+        {f"t{n}": turn | {"at": 9 * n, "team": "red" if n else "blue"} for n in range(150)},
+        verify=ca_file,
+    )
+    grant(secured, "many-red", index_patterns=["many"], dls=RED)
+    connection = Connection("admin", PASSWORD, ca_file)
+    with (
+        following(url, tmp_path / "calls.db", connection=connection) as archive,
+        gateway(archive, ca_file=ca_file) as own,
+    ):
+        for user, expected in (("admin", 150), ("many-red", 149)):
+            reply = Site(archive, own).post(user, asking('="Liechtenstein"'), "many/_search", size=200)
+            assert len(spoken(reply.json())) == expected
+        found = Site(archive, own).post("many-red", asking("NOT office FIRST/8s"), "many/_count")
+        assert found.json()["count"] == 149  # Only the hidden document says it that early.
+
+
 def test_context_ends_where_the_document_does(site):
     for id, (hit,) in site.spoken("red", NAME).items():
         assert hit["context"] == TURNS[id]["text"] and not {"id", "metadata"} & hit.keys()
@@ -133,7 +155,7 @@ def test_filtered_alias_limits_a_search_likewise(site):
     assert {*spoken(reply.json())} == {"plain-1", "plain-2"} and "moved" not in reply.text
 
 
-@pytest.mark.parametrize("user", ["no-text", "masked", "partly-masked"])
+@pytest.mark.parametrize("user", ["no-text", "masked", "partly-masked", "blanked"])
 def test_caller_who_may_not_read_the_transcripts_cannot_tell_what_was_said(site, user):
     before = site.archive.searches
     for query in (NAME, asking("NOT merger"), asking("merger OR refund")):
