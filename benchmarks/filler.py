@@ -1,5 +1,6 @@
-"""Any amount of made-up speech, drawn from the word bigrams of real recogniser output."""
+"""Any amount of made-up speech, drawn from the word bigrams of real speech, with ever more rare words."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -18,6 +19,9 @@ from stdsearch.transcript import Recording, Transcript
 
 RECORDING_SECONDS = 1800
 _PIECES_PER_CAPTION = 20
+_RARE = 2  # times in the sources
+_COINED_SHARE = 0.5  # of the rare words that are drawn
+_WORD_SECONDS = 0.39  # where a source has no times
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +35,10 @@ class Piece:
 class Filler:
     """Drawing whole pieces keeps the recognisers' real agreements and disagreements."""
 
-    def __init__(self, collection: Path, recognizers: Sequence[str], language: str) -> None:
+    def __init__(
+        self, collection: Path, recognizers: Sequence[str], language: str, crowds: Sequence[Path] = ()
+    ) -> None:
+        """`crowds` are folders of plain text, which bring more words and their order."""
         self._recognizers, self._language = recognizers, language
         heard: dict[str, list[Transcript]] = {}
         for name in recognizers:
@@ -43,7 +50,11 @@ class Filler:
             for _, network in build_networks(Recording(name, tuple(own)), language_for(language), Lexicon())
             for piece in _pieces(network, recognizers)
         ]
+        self._pieces += _as_heard([word for folder in crowds for word in _words_in(folder)], self._pieces)
         last_words = ["".join(piece.words[0][-1:]).lower() for piece in self._pieces]
+        counts = Counter(last_words)
+        self._rare = sorted(word for word, count in counts.items() if count <= _RARE and word.isalpha())
+        self._is_rare, self._vocabulary = [counts[word] <= _RARE for word in last_words], len(counts)
         places: dict[str, list[int]] = {}
         for place, word in enumerate(last_words):
             places.setdefault(word, []).append((place + 1) % len(last_words))
@@ -68,8 +79,37 @@ class Filler:
                 place = self._successors[place][int(chance * len(self._successors[place]))]
                 if now + self._pieces[place].seconds > RECORDING_SECONDS:
                     return
-                yield now, self._pieces[place]
-                now += self._pieces[place].seconds
+                piece = self._pieces[place]
+                if self._is_rare[place] and self._rare and generator.random() < _COINED_SHARE:
+                    piece = Piece(((self._coined(generator.random()),),) * len(piece.words), piece.seconds)
+                yield now, piece
+                now += piece.seconds
+
+    def _coined(self, chance: float) -> str:
+        """Halves of two rare words. Its rank is drawn so that the vocabulary grows with the square root of
+        the speech (Heaps' law)."""
+        rank = int(self._vocabulary * chance / (1 - chance))
+        turn, first = divmod(rank, len(self._rare))
+        head, tail = self._rare[first], self._rare[(first * 7919 + turn * 104_729 + 1) % len(self._rare)]
+        return head[: (len(head) + 1) // 2] + tail[len(tail) // 2 :]
+
+
+def _words_in(folder: Path) -> list[str]:
+    texts = (word.text for transcript in read_references(Source.parse(folder)) for word in transcript.words)
+    return [word for text in texts if (word := text.strip('.,;:!?"-'))]
+
+
+def _as_heard(words: Sequence[str], pieces: Sequence[Piece]) -> list[Piece]:
+    """Where the recognisers met a word, they disagree on it as they did there."""
+    known: dict[str, list[Piece]] = {}
+    for piece in pieces:
+        known.setdefault(" ".join(piece.words[0]).lower(), []).append(piece)
+    return [
+        own[number % len(own)]
+        if (own := known.get(word.lower()))
+        else Piece(((word,),) * len(pieces[0].words), _WORD_SECONDS)
+        for number, word in enumerate(words)
+    ]
 
 
 def _pieces(network: Network, recognizers: Sequence[str]) -> Iterator[Piece]:

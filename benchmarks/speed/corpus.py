@@ -71,7 +71,8 @@ class Corpus:
             tally.write_text(str(count))
 
     def _write(self, numbers: range) -> None:
-        filler = Filler(self._collection("train"), self.column.recognizers, self.column.language)
+        crowds = sorted(self.collections.glob(f"{self.column.language}-crowd-*"))
+        filler = Filler(self._collection("train"), self.column.recognizers, self.column.language, crowds)
         filler.write(self.work / "filler", numbers)
 
     def _test_seconds(self) -> float:

@@ -21,7 +21,7 @@ from stdsearch.phonetics.language import Language
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.selection.compacting import arcs_in, build_compact_segments
 from stdsearch.selection.selector import Selector
-from stdsearch.stores.embedded.scan import columns_of
+from stdsearch.stores.embedded.windows import windows_of
 from stdsearch.stores.packing import pack
 from stdsearch.stores.protocol import Entry, Origin, Readable, Stored, Update, new_revision
 from stdsearch.stores.settings import Settings
@@ -98,7 +98,7 @@ def warm_up() -> None:
         words = tuple(Word(word, 0.0, 1.0) for word in f"{profile.sample} stdsearch 1".split()) * 100
         transcripts = tuple(Transcript("", name, words) for name in "ab")
         for segment in build_segments(Recording("", transcripts), language_for(code), Lexicon())[:1]:
-            columns_of(segment)
+            windows_of(segment.cells)
 
 
 def build_update(

@@ -7,6 +7,7 @@ import numpy as np
 
 from stdsearch.matching.costs import Costs
 from stdsearch.matching.dp import match
+from stdsearch.matching.spans import likely_spans
 from stdsearch.matching.written import find_written
 from stdsearch.network.arcs import Unit, arcs_of
 from stdsearch.network.encoding import SegmentBatch, lay_out
@@ -69,27 +70,30 @@ class Places:
         return Places(self.query, self.batch, self.table.compress(chosen))
 
 
-def verify(query: Query, batch: SegmentBatch, costs: Costs, unit: Unit = Unit.PHONEME) -> Places:
-    """Every occurrence in the batch, by sound or as written."""
+def verify(
+    query: Query, batch: SegmentBatch, costs: Costs, unit: Unit = Unit.PHONEME, *, only_likely: bool = False
+) -> Places:
+    """Every occurrence in the batch, by sound or as written; or by sound `only_likely` ones."""
     batch = long_enough(query, batch)
     parts = [written_records(query, batch, costs)]
-    if unit == Unit.PHONEME and batch.by_syllable.any():
-        parts += _by_sound(query, batch, np.flatnonzero(~batch.by_syllable), costs, unit)
-        # Syllable distances are per phoneme already, so the two kinds of cost compare as they are.
-        parts += _by_sound(query, batch, np.flatnonzero(batch.by_syllable), costs, Unit.SYLLABLE)
-    else:
-        parts += _by_sound(query, batch, np.arange(len(batch)), costs, unit)
+    by_syllable = batch.by_syllable | (unit == Unit.SYLLABLE)
+    if len(chosen := np.flatnonzero(~by_syllable)):
+        spans = likely_spans(query, batch, chosen) if only_likely else batch.whole_spans(chosen)
+        parts += _by_sound(query, batch, spans, costs, Unit.PHONEME)
+    # Syllable distances are per phoneme already, so the two kinds of cost compare as they are.
+    if len(chosen := np.flatnonzero(by_syllable)):
+        parts += _by_sound(query, batch, batch.whole_spans(chosen), costs, Unit.SYLLABLE)
     return Places(query, batch, one_per_place(_joined(parts), batch))
 
 
 def _by_sound(
-    query: Query, batch: SegmentBatch, chosen: Ints, costs: Costs, unit: Unit
+    query: Query, batch: SegmentBatch, spans: Ints, costs: Costs, unit: Unit
 ) -> Iterator[np.ndarray]:
-    arcs = arcs_of(batch, unit, chosen)
+    arcs = arcs_of(batch, unit, spans)
     for variant, sounds in enumerate(query.variants):
-        segments, firsts, stops, own = match(sounds, arcs, costs, ceiling=CEILING, unit=unit)
+        found, firsts, stops, own = match(sounds, arcs, costs, ceiling=CEILING, unit=unit)
         handicap = LATER_VARIANT / len(sounds) if variant and not costs.is_unit else 0.0
-        yield records(chosen[segments], firsts, stops, cost=own + handicap, variant=variant, row=-1, rank=-1)
+        yield records(spans[found, 0], firsts, stops, cost=own + handicap, variant=variant, row=-1, rank=-1)
 
 
 def long_enough(query: Query, batch: SegmentBatch) -> SegmentBatch:

@@ -86,6 +86,10 @@ class SegmentBatch:
         self.may_be_written[:] = may_be_written
         return self
 
+    def whole_spans(self, chosen: Ints) -> Ints:
+        """(N, 3): each of some segments, from its first bin to its last."""
+        return np.column_stack([chosen, np.zeros_like(chosen), self.bins[chosen]])
+
     def text_of(self, chosen: Ints) -> str:
         """Every row of some segments, a line each."""
         spans = zip(self._text_at[chosen].tolist(), self._stop_at[chosen].tolist(), strict=True)

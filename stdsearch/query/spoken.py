@@ -59,12 +59,12 @@ class Query:
         distinct = {spelling_key(text): text for text in (*self.notations, self.text)}
         return sorted(distinct.values(), key=len, reverse=True)
 
-    def distinct_variants(self, most: int = 3) -> list[Sounds]:
+    def distinct_variants(self, most: int = 3, *, apart: float = 0.22) -> list[Sounds]:
         """The variants worth a candidate search of their own: the others' segments turn up with theirs."""
         chosen: list[Sounds] = []
         for sounds in self.variants:
             if all(
-                Levenshtein.normalized_distance(unflagged(sounds), unflagged(other)) > 0.22
+                Levenshtein.normalized_distance(unflagged(sounds), unflagged(other)) > apart
                 for other in chosen
             ):
                 chosen.append(sounds)

@@ -172,6 +172,8 @@ def _outweighs(run: tuple[str, ...], query: Query) -> bool:
     language, heard = query.language, query.language.separator.join(run)
     if not language.profile.has_morae or language.word_class(heard) == "name":
         return False
+    if language.parse(query.text):  # Who types a reading asks for whatever is read so.
+        return False
     return language.commonness(heard) - language.commonness(query.text) > _OUTWEIGHING
 
 

@@ -63,7 +63,7 @@ class RerankedDetector:
     segments: int
 
     def detect(self, query: Query, batch: SegmentBatch) -> Places:
-        return verify(query, batch, self.model.costs)
+        return verify(query, batch, self.model.costs, only_likely=True)
 
     def judge_among(self, first: Places) -> Judge:
         reranker = self.model.reranker

@@ -70,7 +70,7 @@ def run_trials(
         query = Query.of(lesson.term, language, lexicon)
         if not query.variants:
             continue
-        survey = Survey.of(verify(query, archive.candidates(query), costs), costs)
+        survey = Survey.of(verify(query, archive.candidates(query), costs, only_likely=True), costs)
         found, spelled = survey.places, letters(lesson.term.text)
         places = [_place(found, index) for index in range(len(found))]
         labels = _Labels(

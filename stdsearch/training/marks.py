@@ -70,7 +70,7 @@ def marked_trials(
     for marks in by_term.values():
         query = Query.of(Term(marks[0].term), language, lexicon)
         if query.variants:
-            survey = Survey.of(verify(query, archive.candidates(query), costs), costs)
+            survey = Survey.of(verify(query, archive.candidates(query), costs, only_likely=True), costs)
             trials += filter(None, [_trial(survey, marks, unseen, segments)])
     return trials
 

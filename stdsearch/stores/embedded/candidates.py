@@ -1,48 +1,84 @@
-"""Picks the segments worth verifying, from the scan's distances."""
+"""Picks the segments worth verifying, starting from the words that resemble the term.
+
+Only the postings of those words are read. Each names the words on either side, so a place is judged by
+three words without its segment being opened.
+"""
 
 import sqlite3
-from collections.abc import Sequence
-from itertools import accumulate, pairwise
 
 import numpy as np
 
 from stdsearch.query.spoken import Query, phonemes_of
-from stdsearch.stores.embedded.blocks import UNUSED, Scanner
-from stdsearch.stores.embedded.lanes import LANES
-from stdsearch.stores.embedded.scan import LONGEST_PATTERN
+from stdsearch.stores.embedded.postings import (
+    AFTER_SHIFT,
+    BEFORE_SHIFT,
+    BIN_MASK,
+    BINS_A_STEP,
+    SEGMENT_BITS,
+    SEGMENT_MASK,
+    SOUND_MASK,
+)
+from stdsearch.stores.embedded.runs import ROW
+from stdsearch.stores.embedded.sounds import Sounds
+from stdsearch.stores.embedded.vocabulary import LONGEST_PATTERN, MATCH, Gains
 from stdsearch.support.arrays import Bytes, Ints
+from stdsearch.support.compiled import kernel
+
+LEAST_POSTINGS = 60_000
+_POSTINGS_A_SEGMENT = 0.25  # About 0.3% of all.
+_POSTINGS_A_CANDIDATE = 200
+_COST_OF_A_SOUND = 100  # Finding its row takes as long as reading so many postings.
+_WORTH_OF_A_GAIN = 2  # Half-doublings of a sound's postings that one point of gain makes up for.
+_TELLING_GAIN = 6 * MATCH  # A word that explains more is no likelier to be the one that was heard.
+_NEARLY_WHOLE = 4  # A word that lacks only this of the term's whole gain is read at any cost.
+_SAME_PLACE = 8  # bins
 
 
 class Nearest:
-    """Hands out each slot once, the nearest first. `distances` has a row for each of a term's patterns."""
+    """Hands out each segment once, the nearest first."""
 
-    def __init__(self, blocks: Ints, distances: Bytes) -> None:
-        self._blocks, self._distances = blocks, distances
+    def __init__(self, connection: sqlite3.Connection, sounds: Sounds, query: Query, written: Ints) -> None:
+        self._connection, self._sounds = connection, sounds
+        self._patterns = [piece for it in query.distinct_variants() for piece in _pieces(phonemes_of(it))]
+        places = sounds.places_of(written)
+        self._taken, self._wanted, self._budget = [places[places >= 0]], 0, 0
+        self._scores: list[Bytes] = []
 
     def take(self, count: int) -> Ints:
-        """`count` by the first pattern, and half as many by each other."""
-        near = [_nearest(row, count // 2 if rank else count) for rank, row in enumerate(self._distances)]
-        lanes = np.unique(np.concatenate([np.zeros(0, np.int64), *near]))
-        self._distances[:, lanes] = UNUSED
-        return self._blocks[lanes // LANES] * LANES + lanes % LANES
+        """The slots of `count` by the first pattern, and of half as many by each other."""
+        self._wanted += count
+        if self._wanted * _POSTINGS_A_CANDIDATE > self._budget:
+            least = max(LEAST_POSTINGS, round(self._sounds.size * _POSTINGS_A_SEGMENT))
+            self._budget = max(least, 4 * self._budget, self._wanted * _POSTINGS_A_CANDIDATE)
+            self._scores = [self._scored(pattern) for pattern in self._patterns]
+            self._leave_out(np.concatenate(self._taken))
+        slots = self._sounds.slots
+        near = [
+            _best(scores, slots, count // 2 if rank else count) for rank, scores in enumerate(self._scores)
+        ]
+        places = near[0] if len(near) == 1 else np.unique(np.concatenate([slots[:0], *near]))
+        self._taken.append(places)
+        self._leave_out(places)
+        return slots[places]
 
-    def leave_out(self, slots: Ints) -> None:
-        slots = slots[np.isin(slots // LANES, self._blocks)]  # The text index holds hashes, which may clash.
-        self._distances[:, np.searchsorted(self._blocks, slots // LANES) * LANES + slots % LANES] = UNUSED
+    def _leave_out(self, places: Ints) -> None:
+        for scores in self._scores:
+            scores[places] = 0
 
-
-def scan_for(connection: sqlite3.Connection, scanner: Scanner, queries: Sequence[Query]) -> list[Nearest]:
-    patterns = [
-        [piece for sounds in query.distinct_variants() for piece in _pieces(phonemes_of(sounds))]
-        for query in queries
-    ]
-    blocks, distances = scanner.distances(connection, [pattern for own in patterns for pattern in own])
-    bounds = pairwise([0, *accumulate(map(len, patterns))])
-    return [Nearest(blocks, distances[first:stop]) for first, stop in bounds]
+    def _scored(self, pattern: Bytes) -> Bytes:
+        """For each segment 1 more than its gain, or 0 if it is gone."""
+        sounds = self._sounds
+        gains = sounds.vocabulary.gains(pattern)
+        chosen = _worth_reading(gains.best, sounds.counts, MATCH * len(pattern) - _NEARLY_WHOLE, self._budget)
+        spans, owners, numbers = _locate(chosen, sounds.numbers, sounds.starts, sounds.sound_stops)
+        rows = sounds.read(self._connection, owners, numbers)
+        scores = sounds.is_present.copy()
+        _score(rows, spans, gains, sounds.numbers, sounds.sound_stops, sounds.slot_stops, scores)
+        return scores
 
 
 def _pieces(phonemes: Bytes) -> list[Bytes]:
-    """A long term is scanned piece by piece, which also finds each segment that it runs through."""
+    """A long term is sought piece by piece, which also finds each segment that it runs through."""
     if len(phonemes) <= LONGEST_PATTERN:
         return [phonemes]
     last = len(phonemes) - LONGEST_PATTERN
@@ -50,9 +86,128 @@ def _pieces(phonemes: Bytes) -> list[Bytes]:
     return [phonemes[first : first + LONGEST_PATTERN] for first in firsts]
 
 
-def _nearest(distances: Bytes, count: int) -> Ints:
-    level = int(distances.min(initial=UNUSED))
-    while level < LONGEST_PATTERN and np.count_nonzero(distances <= level) < count:
-        level += 1
-    near = np.flatnonzero(distances <= min(level, LONGEST_PATTERN))
-    return near[np.argsort(distances[near], kind="stable")[:count]]
+def _best(scores: Bytes, slots: Ints, count: int) -> Ints:
+    low, high = 1, int(scores.max(initial=1))
+    while low < high:
+        middle = (low + high + 1) // 2
+        low, high = (middle, high) if np.count_nonzero(scores >= middle) >= count else (low, middle - 1)
+    near = np.flatnonzero(scores >= low)
+    return near[np.lexsort((slots[near], ~scores[near]))[:count]]
+
+
+@kernel
+def _worth_reading(gains: np.ndarray, counts: Ints, nearly_whole: int, budget: int) -> Ints:
+    """The sounds with the most gain for their cost, as far as the budget goes. They are ascending."""
+    levels, costs = np.zeros(len(gains), np.uint8), np.zeros(256, np.int64)
+    for sound in range(len(gains)):
+        if gains[sound] > 0:
+            cost = counts[sound] + _COST_OF_A_SOUND
+            if gains[sound] >= max(nearly_whole, MATCH * 2):
+                levels[sound] = 255
+            elif cost <= budget:
+                level = 100 + _WORTH_OF_A_GAIN * min(gains[sound], _TELLING_GAIN)
+                level -= int(np.float32(cost * cost).view(np.int32)) - 0x3F800000 >> 23  # Twice its log2.
+                levels[sound] = level
+                costs[level] += cost
+    lowest = 254
+    while lowest > 1 and costs[lowest] <= budget:
+        budget -= costs[lowest]
+        lowest -= 1
+    chosen, count = np.empty(len(gains), np.int64), 0
+    for sound in range(len(gains)):
+        if levels[sound] > lowest or (levels[sound] == lowest and budget > 0):
+            budget -= (counts[sound] + _COST_OF_A_SOUND) * (levels[sound] == lowest)
+            chosen[count] = sound
+            count += 1
+    return chosen[:count]
+
+
+@kernel
+def _locate(chosen: Ints, numbers: np.ndarray, starts: np.ndarray, stops: Ints) -> tuple[Ints, Ints, Ints]:
+    """The spans (S, 4) of the sounds' postings, and the run and number of each row that holds them.
+
+    A span is the run, the sound, and its first and stop among the postings of those rows.
+    """
+    spans, count = np.empty((len(chosen) * (len(stops) - 1), 4), np.int64), 0
+    owners, rows = [0][:0], [0][:0]
+    for run in range(len(stops) - 1):
+        at, latest = stops[run], -1
+        for sound in chosen:
+            high = stops[run + 1]
+            while at < high:
+                middle = (at + high) // 2
+                at, high = (middle + 1, high) if numbers[middle] < sound else (at, middle)
+            if at == stops[run + 1] or numbers[at] != sound:
+                continue
+            first, stop = starts[at + run], starts[at + run + 1]
+            for row in range(max(first // ROW, latest + 1), (stop - 1) // ROW + 1):
+                owners.append(run)
+                rows.append(row)
+                latest = row
+            shift = (len(rows) - 1 - latest) * ROW
+            spans[count, 0], spans[count, 1], spans[count, 2], spans[count, 3] = (
+                run,
+                sound,
+                first + shift,
+                stop + shift,
+            )
+            count += 1
+    owned, numbered = np.empty(len(rows), np.int64), np.empty(len(rows), np.int64)
+    for index in range(len(rows)):
+        owned[index], numbered[index] = owners[index], rows[index]
+    return spans[:count], owned, numbered
+
+
+@kernel
+def _score(
+    rows: Ints,
+    spans: Ints,
+    gains: Gains,
+    numbers: np.ndarray,
+    sound_stops: Ints,
+    slot_stops: Ints,
+    scores: Bytes,
+) -> None:
+    """A segment's score is its best window's, with what others at the same place explain besides."""
+    ending, beginning, best = gains
+    size = len(ending) - 1
+    least = min(size + 1, 3 * MATCH)
+    # Of each segment's best: the first and stop of the term that it covers, and where the term would begin.
+    covered = np.empty((len(scores), 3), np.int8)
+    for index in range(len(spans)):
+        run, sound, at, end = spans[index, 0], spans[index, 1], spans[index, 2], spans[index, 3]
+        stop = first = 0
+        while stop < size and ending[stop, sound] != best[sound]:
+            stop += 1
+        for place in range(stop):
+            first = place if beginning[place, sound] == best[sound] else first
+        befores, afters, own, own_gain = (
+            ending[first],
+            beginning[stop],
+            numbers[sound_stops[run] :],
+            best[sound],
+        )
+        while at < end:
+            row, column = at // ROW, at % ROW
+            count = min(ROW - column, end - at)
+            at += count
+            for posting in rows[row, column : column + count]:
+                before = max(befores[np.uint32(own[np.uint32(posting >> BEFORE_SHIFT & SOUND_MASK)])], 0)
+                after = max(afters[np.uint32(own[np.uint32(posting >> AFTER_SHIFT & SOUND_MASK)])], 0)
+                gain = own_gain + before + after
+                if gain < least:
+                    continue
+                segment = slot_stops[run] + (posting & SEGMENT_MASK)
+                known = np.int64(scores[segment]) - 1
+                if known < 0:
+                    continue
+                low, high = max(first - (before + 2) // MATCH, 0), min(stop + (after + 2) // MATCH, size)
+                origin = (posting >> SEGMENT_BITS & BIN_MASK) - first // BINS_A_STEP
+                if known and abs(origin - covered[segment, 2]) * BINS_A_STEP <= _SAME_PLACE:
+                    other_low, other_high = covered[segment, 0], covered[segment, 1]
+                    shared = max(min(high, other_high) - max(low, other_low), 0)
+                    gain = max(gain, known, gain + known - MATCH * shared)
+                    low, high = min(low, other_low), max(high, other_high)
+                if gain > known:
+                    scores[segment] = gain + 1
+                    covered[segment, 0], covered[segment, 1], covered[segment, 2] = low, high, origin

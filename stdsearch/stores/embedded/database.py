@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from stdsearch.errors import DamagedError, StoreError, UnavailableError
+from stdsearch.phonetics import LANGUAGES
+from stdsearch.stores.embedded import rows, runs
 from stdsearch.stores.embedded.damage import UNREADABLE, Connection
 from stdsearch.stores.settings import check_format
 
@@ -16,7 +18,7 @@ APPLICATION_ID = int.from_bytes(b"STDS")
 WRITER_PATIENCE = 600  # seconds
 _log = logging.getLogger(__name__)
 
-# A segment's slot is its block's number * 512 + its lane. `slots` columns are little-endian int64 arrays.
+# What both formats have. `slots` columns are little-endian int64 arrays.
 _SCHEMA = (
     "CREATE TABLE settings (lexicon TEXT NOT NULL, generation INTEGER NOT NULL, changes INTEGER NOT NULL)",
     "INSERT INTO settings VALUES ('[]', 1, 0)",
@@ -26,8 +28,6 @@ _SCHEMA = (
     "CREATE TABLE labels (label TEXT, recording TEXT, PRIMARY KEY (label, recording)) WITHOUT ROWID",
     "CREATE TABLE speakers (speaker TEXT, recording TEXT, slots BLOB, PRIMARY KEY (speaker, recording))",
     "CREATE TABLE segments (slot INTEGER PRIMARY KEY, data BLOB)",
-    "CREATE TABLE blocks (id INTEGER PRIMARY KEY, language TEXT, used BLOB, has_skips INT, version INT)",
-    "CREATE TABLE bitmaps (block INTEGER, phoneme INTEGER, data BLOB, PRIMARY KEY (block, phoneme))",
     "CREATE VIRTUAL TABLE written USING fts5 (tokens, content='', columnsize=0, tokenize=ascii)",
     "CREATE TABLE watchlists (name TEXT PRIMARY KEY, version TEXT, definition TEXT)",
     "CREATE TABLE detections "
@@ -44,6 +44,12 @@ _TO_FORMAT_2 = (
     "INSERT INTO kept SELECT changes, json_object('format', 2, 'lexicon', lexicon, 'models', json_object()) "
     "FROM settings",
     "UPDATE settings SET lexicon = ''",
+    "DROP TABLE IF EXISTS blocks",
+    "DROP TABLE IF EXISTS bitmaps",
+    "CREATE TABLE runs (id INTEGER PRIMARY KEY, language TEXT, stamp INTEGER, weight INTEGER, "
+    "first_slot INTEGER, last_slot INTEGER, sounds BLOB, counts BLOB, slots BLOB)",
+    "CREATE INDEX runs_by_stamp ON runs (stamp, language)",
+    "CREATE TABLE postings (id INTEGER PRIMARY KEY, data BLOB)",
     "PRAGMA user_version = 2",
 )
 
@@ -82,6 +88,8 @@ class Database:
             if format_of(connection, self.path) == 1:
                 for statement in _TO_FORMAT_2:
                     connection.execute(statement)
+                for language in LANGUAGES:
+                    runs.add(connection, language, rows.stored_windows(connection, language))
             connection.execute("UPDATE settings SET changes = changes + 1")
             yield connection
             connection.execute("COMMIT")

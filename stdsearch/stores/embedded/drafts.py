@@ -8,7 +8,7 @@ import numpy as np
 from stdsearch.stores.embedded.rows import read_segments
 from stdsearch.stores.embedded.written import written_tokens
 
-_TABLES = ("recordings", "transcripts", "labels", "speakers", "segments", "blocks", "bitmaps")
+_TABLES = ("recordings", "transcripts", "labels", "speakers", "segments", "runs", "postings")
 
 
 def draft_path(store: Path) -> Path:
@@ -26,7 +26,6 @@ def adopt(connection: sqlite3.Connection, draft: sqlite3.Connection) -> None:
         rows = draft.execute(f"SELECT * FROM {table}")
         connection.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' * len(rows.description))})", rows)
     connection.execute("UPDATE settings SET generation = generation + 1")
-    connection.execute("UPDATE blocks SET version = (SELECT changes FROM settings)")
 
     # The text index cannot be read back, so it is made again.
     connection.execute("INSERT INTO written (written) VALUES ('delete-all')")

@@ -2,25 +2,26 @@
 
 import json
 import sqlite3
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from stdsearch.network.encoding import SegmentBatch, encode
+from stdsearch.network.encoding import SegmentBatch, encode, open_segment
 from stdsearch.phonetics import LANGUAGES
 from stdsearch.query.filters import Filters
 from stdsearch.query.ranges import Range
-from stdsearch.stores.embedded.blocks import add_lanes, clear_lanes
+from stdsearch.stores.embedded import runs
 from stdsearch.stores.embedded.damage import check_table, whole_rows
-from stdsearch.stores.embedded.scan import columns_of
+from stdsearch.stores.embedded.windows import windows_of
 from stdsearch.stores.embedded.written import written_tokens
 from stdsearch.stores.protocol import Entry, Update
-from stdsearch.support.arrays import Bits, Ints
+from stdsearch.support.arrays import Bytes, Ints
 
 ANY_OF = "IN (SELECT value FROM json_each(?))"
+_SEGMENTS_AT_ONCE = 2000
 MIXED = "mixed"
-"""In place of the language of a recording whose slots lie in blocks of several."""
+"""In place of the language of a recording whose slots lie in runs of several."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,24 +30,28 @@ class Prepared:
 
     update: Update
     blobs: list[bytes]
-    columns: list[Bits]
+    windows: list[Ints]
     tokens: list[str]
 
     @classmethod
     def of(cls, update: Update) -> "Prepared":
         segments = update.segments
-        return cls(
-            update, [*map(encode, segments)], [*map(columns_of, segments)], [*map(written_tokens, segments)]
-        )
+        windows = [_windows(segment.cells) for segment in segments]
+        return cls(update, [*map(encode, segments)], windows, [*map(written_tokens, segments)])
+
+
+def _windows(cells: Bytes) -> Ints:
+    return windows_of(np.array(cells, order="C"))  # A read-only array would compile the kernel again.
 
 
 def insert(connection: sqlite3.Connection, recordings: Sequence[Prepared]) -> None:
     languages = [it.track.language for prepared in recordings for it in prepared.update.segments]
-    columns = [columns for prepared in recordings for columns in prepared.columns]
-    slots = np.zeros(len(columns), np.int64)
+    windows = [own for prepared in recordings for own in prepared.windows]
+    (last,) = connection.execute("SELECT coalesce(max(slot), 0) FROM segments").fetchone()
+    slots = last + 1 + np.arange(len(windows))
     for language in LANGUAGES:
-        own = [place for place, code in enumerate(languages) if code == language]
-        slots[own] = add_lanes(connection, language, [columns[place] for place in own])
+        every = zip(languages, slots.tolist(), windows, strict=True)
+        runs.add(connection, language, ((slot, own) for code, slot, own in every if code == language))
     for prepared in recordings:
         _insert(connection, prepared, slots[: len(prepared.blobs)])
         slots = slots[len(prepared.blobs) :]
@@ -96,7 +101,7 @@ def remove(connection: sqlite3.Connection, recordings: Collection[str]) -> int:
         )
         connection.execute("DELETE FROM transcripts WHERE recording = ?", (entry.id,))
         connection.execute("DELETE FROM recordings WHERE id = ?", (entry.id,))
-    clear_lanes(connection, slots_in(packed for _, packed in rows))
+    runs.remove(connection, slots_in(packed for _, packed in rows))
     return len(rows)
 
 
@@ -106,6 +111,16 @@ def read_segments(connection: sqlite3.Connection, slots: Ints) -> SegmentBatch:
         f"SELECT data FROM segments WHERE slot {ANY_OF} ORDER BY slot", [as_list(slots.tolist())]
     )
     return SegmentBatch.decode([data for (data,) in whole_rows(rows, "a segment", len(slots))])
+
+
+def stored_windows(connection: sqlite3.Connection, language: str) -> Iterator[tuple[int, Ints]]:
+    """Each slot with its windows, for a store of format 1, where a recording has one language."""
+    found = whole_rows(connection.execute("SELECT language, slots FROM recordings"), "a recording")
+    slots = np.sort(slots_in(packed for code, packed in found if code == language))
+    for first in range(0, len(slots), _SEGMENTS_AT_ONCE):
+        batch = read_segments(connection, page := slots[first : first + _SEGMENTS_AT_ONCE])
+        for slot, layout in zip(page.tolist(), batch.layout, strict=True):
+            yield slot, _windows(open_segment(batch.data, layout)[2])
 
 
 def condition(connection: sqlite3.Connection, filters: Filters) -> tuple[str, list[object]]:

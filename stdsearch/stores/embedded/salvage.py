@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from stdsearch.errors import DamagedError
-from stdsearch.stores.embedded.blocks import check_blocks
+from stdsearch.stores.embedded import runs
 from stdsearch.stores.embedded.damage import UNREADABLE, LostError, whole_rows
 from stdsearch.stores.embedded.database import Database
 from stdsearch.stores.embedded.rows import read_segments, slots_in
@@ -22,7 +22,7 @@ def faults(database: Database) -> list[str]:
     """In the file's pages and in what was derived from the transcripts."""
     checks: dict[str, Callable[[sqlite3.Connection], None]] = {
         "The file's pages": _check_pages,
-        "The index by sound": check_blocks,
+        "The index by sound": _check_runs,
         "The segments and their text index": _check_segments,
     }
     found = []
@@ -77,6 +77,11 @@ def _check_pages(connection: sqlite3.Connection) -> None:
     (verdict,) = connection.execute("PRAGMA integrity_check(1)").fetchone()
     if verdict != "ok":
         raise LostError(verdict.splitlines()[-1])
+
+
+def _check_runs(connection: sqlite3.Connection) -> None:
+    if connection.execute("PRAGMA user_version").fetchone() != (1,):
+        runs.check(connection)
 
 
 def _check_segments(connection: sqlite3.Connection) -> None:

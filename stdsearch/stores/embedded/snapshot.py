@@ -3,7 +3,6 @@
 import sqlite3
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, partial
 
 import numpy as np
 
@@ -11,10 +10,9 @@ from stdsearch.network.encoding import SegmentBatch
 from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import Query
 from stdsearch.stores.embedded import rows
-from stdsearch.stores.embedded.blocks import Scanner, blocks_of
-from stdsearch.stores.embedded.candidates import Nearest, scan_for
+from stdsearch.stores.embedded.candidates import Nearest
 from stdsearch.stores.embedded.damage import whole_rows
-from stdsearch.stores.embedded.lanes import LANES
+from stdsearch.stores.embedded.sounds import Sounds
 from stdsearch.stores.embedded.written import written_slots
 from stdsearch.stores.protocol import Candidates, Entry
 from stdsearch.stores.settings import Settings
@@ -28,15 +26,13 @@ _QUICKER_THAN_A_WALK = 1000  # segments
 
 class EmbeddedSnapshot:
     def __init__(
-        self, connection: sqlite3.Connection, settings: Settings, scanners: Mapping[str, Scanner]
+        self, connection: sqlite3.Connection, settings: Settings, sounds: Mapping[str, Sounds]
     ) -> None:
-        self._connection, self._scanners, self.settings = connection, scanners, settings
-        sizes = {code: scanner.size(connection) for code, scanner in scanners.items()}
-        self.sizes: Mapping[str, int] = {code: size for code, size in sizes.items() if size}
+        self._connection, self._sounds, self.settings = connection, sounds, settings
+        self.sizes: Mapping[str, int] = {code: own.size for code, own in sounds.items()}
 
     def candidates(self, queries: Sequence[Query], count: int) -> list[Candidates]:
-        scans = scan_for(self._connection, self._scanners[queries[0].language.code], queries)
-        return [self._cursor(query, nearest, count) for query, nearest in zip(queries, scans, strict=True)]
+        return [self._cursor(query, count) for query in queries]
 
     def segments(
         self, language: str, filters: Filters, written: Query | None = None
@@ -68,12 +64,15 @@ class EmbeddedSnapshot:
             for name, entry in whole_rows(found, "a recording", None if filters else len(set(recordings)))
         }
 
-    def _cursor(self, query: Query, nearest: Nearest, count: int) -> Candidates:
+    def _cursor(self, query: Query, count: int) -> Candidates:
+        if query.language.code not in self._sounds:
+            return Candidates(SegmentBatch([]), False, lambda _: SegmentBatch([]))
+        written = written_slots(self._connection, query)
+        nearest = Nearest(self._connection, self._sounds[query.language.code], query, written)
+
         def further(count: int) -> SegmentBatch:
             return rows.read_segments(self._connection, nearest.take(count)).flagged(False)
 
-        written = written_slots(self._connection, query)
-        nearest.leave_out(written)
         slots = np.union1d(written[:count], nearest.take(count))
         first = rows.read_segments(self._connection, slots).flagged(np.isin(slots, written[:count]))
         return Candidates(first, len(written) > count, further)
@@ -83,11 +82,14 @@ class EmbeddedSnapshot:
         where, parameters = rows.condition(self._connection, filters)
         select = f"SELECT slots, language FROM recordings WHERE {where} AND language IN (?, ?) ORDER BY id"
         waiting = b""
-        blocks = cache(partial(blocks_of, self._connection, language))
         for slots, spoken in self._connection.execute(select, [*parameters, language, rows.MIXED]):
             if spoken == rows.MIXED:
                 every = rows.slots_in([slots])
-                slots = every[np.isin(every // LANES, blocks())].tobytes()
+                slots = (
+                    every[self._sounds[language].places_of(every) >= 0].tobytes()
+                    if language in self._sounds
+                    else b""
+                )
             waiting += slots
             if len(waiting) >= 8 * _FIRST_BATCH:
                 yield rows.slots_in([waiting])

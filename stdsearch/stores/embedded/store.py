@@ -7,16 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from stdsearch.errors import StoreError
-from stdsearch.phonetics import LANGUAGES
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters
-from stdsearch.stores.embedded import drafts, memos, rows, salvage
-from stdsearch.stores.embedded.blocks import Scanner
+from stdsearch.stores.embedded import drafts, memos, rows, runs, salvage
 from stdsearch.stores.embedded.damage import whole_rows
 from stdsearch.stores.embedded.database import Database
 from stdsearch.stores.embedded.rows import ANY_OF, Prepared, as_list
 from stdsearch.stores.embedded.settings import KeptSettings
 from stdsearch.stores.embedded.snapshot import EmbeddedSnapshot
+from stdsearch.stores.embedded.sounds import KeptSounds
 from stdsearch.stores.embedded.watches import EmbeddedWatches, drop_detections, drop_pending
 from stdsearch.stores.protocol import Entry, Lost, Snapshot, Status, Stored, Update
 from stdsearch.stores.settings import Settings
@@ -32,12 +31,12 @@ class EmbeddedStore:
         self._database = Database(path, create=create)
         self.watches: Watches = EmbeddedWatches(self._database)
         self._settings = KeptSettings(path)
-        self._scanners = {language: Scanner(language) for language in LANGUAGES}
+        self._sounds = KeptSounds()
 
     @contextmanager
     def snapshot(self) -> Iterator[Snapshot]:
         with self._database.reading() as connection:
-            yield EmbeddedSnapshot(connection, self._settings.read(connection), self._scanners)
+            yield EmbeddedSnapshot(connection, self._settings.read(connection), self._sounds.read(connection))
 
     def settings(self) -> Settings:
         with self._database.reading() as connection:
@@ -100,6 +99,7 @@ class EmbeddedStore:
             if rewrite or self._database.path.stat().st_size <= QUICK_TO_REWRITE:
                 with self._database.writing() as connection:
                     connection.execute("INSERT INTO written (written) VALUES ('optimize')")
+                    runs.erase_removed(connection)
                 self._database.vacuum()
         except StoreError as error:
             raise StoreError(
@@ -145,7 +145,7 @@ class EmbeddedStore:
             yield
             with (
                 closing(Database(drafts.draft_path(self._database.path), create=False)) as draft,
-                draft.reading() as source,
+                draft.writing() as source,  # Which converts a draft of format 1.
             ):
                 lexicon = KeptSettings(draft.path).read(source).lexicon
                 self._settings.write(connection, replace(self._settings.read(connection), lexicon=lexicon))
