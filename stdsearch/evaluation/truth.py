@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
@@ -76,7 +77,7 @@ class Concordance:
         return "".join(words), np.cumsum([len(word) for word in words])
 
     def _find(self, text: str) -> Iterator[Occurrence]:
-        pattern = spelling_pattern(text)
+        pattern = re.compile(spelling_pattern(text))
         for transcript, line, ends in self._lines:
             slack = _CUE_SLACK if transcript.cue_times and self._separator else 0.0
             for found in pattern.finditer(line):

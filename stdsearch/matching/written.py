@@ -8,7 +8,7 @@ import numpy as np
 from stdsearch.network.encoding import WORD_END, SegmentBatch, open_segment
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.votes import cell_votes
-from stdsearch.phonetics.spelling import fold, spelling_pattern
+from stdsearch.phonetics.spelling import spelling_pattern
 from stdsearch.query.spoken import Query
 from stdsearch.support.arrays import Bytes, Flags, Floats, Ints
 from stdsearch.support.compiled import kernel
@@ -32,11 +32,11 @@ def find_written(query: Query, batch: SegmentBatch) -> Writings:
     chosen = np.flatnonzero(batch.may_be_written)
     if not len(chosen):  # Compiling the pattern takes longer than the DP.
         return Writings(chosen, chosen, chosen, chosen, np.zeros(0), np.zeros(0, bool))
-    text = fold(batch.text_of(chosen))
+    text = batch.folded_text(chosen)
     ignoring = "" if query.language.separator else WORD_END
     pattern = re.compile(
         "|".join(
-            spelling_pattern(it, ignoring=ignoring, is_prefix=query.is_prefix).pattern
+            spelling_pattern(it, ignoring=ignoring, is_prefix=query.is_prefix, in_ascii=text.isascii())
             for it in query.spellings
         )
     )

@@ -15,6 +15,7 @@ from functools import lru_cache
 import numpy as np
 
 from stdsearch.network.segment import Segment, Track
+from stdsearch.phonetics.spelling import fold
 from stdsearch.support.arrays import Bytes, Flags, Ints
 from stdsearch.support.compiled import kernel
 from stdsearch.support.compression import compress, decompress
@@ -22,6 +23,7 @@ from stdsearch.support.compression import compress, decompress
 WORD_END = "\x1f"
 _LAYOUT_MARKS = str.maketrans({WORD_END: " ", "\n": " "})
 _to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+_first_value = json.JSONDecoder().raw_decode
 _HEADER = np.dtype(
     [
         ("track", "<i8"),
@@ -73,6 +75,7 @@ class SegmentBatch:
         self._labels_at = self._text_at - labels
         self.may_be_written = np.ones(len(laid_out), bool)
         self._segments: dict[int, Segment] = {}
+        self._folded: dict[bytes, str] = {}
         self._words: dict[int, tuple[list[str], ...]] = {}
 
     @classmethod
@@ -90,16 +93,19 @@ class SegmentBatch:
         """(N, 3): each of some segments, from its first bin to its last."""
         return np.column_stack([chosen, np.zeros_like(chosen), self.bins[chosen]])
 
-    def text_of(self, chosen: Ints) -> str:
-        """Every row of some segments, a line each."""
-        spans = zip(self._text_at[chosen].tolist(), self._stop_at[chosen].tolist(), strict=True)
-        return b"".join([self._buffer[first:stop] for first, stop in spans]).decode()
+    def folded_text(self, chosen: Ints) -> str:
+        """Every row of some segments, a line each. Terms that share a batch share this too."""
+        if (key := chosen.tobytes()) not in self._folded:
+            spans = zip(self._text_at[chosen].tolist(), self._stop_at[chosen].tolist(), strict=True)
+            self._folded[key] = fold(b"".join([self._buffer[first:stop] for first, stop in spans]).decode())
+        return self._folded[key]
 
     def laid_out(self, index: int) -> bytes:
         return self._buffer[self._header_at[index] : self._stop_at[index]]
 
     def recording_of(self, index: int) -> str:
-        return json.loads(self._buffer[self._labels_at[index] : self._text_at[index]])[0]
+        labels = self._buffer[self._labels_at[index] : self._text_at[index]]
+        return _first_value(labels.decode(), 1)[0]
 
     def words_of(self, index: int) -> tuple[list[str], ...]:
         """One segment's words, row by row."""

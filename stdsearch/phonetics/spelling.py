@@ -7,8 +7,8 @@ _UNSPACED = "\u3005-\u3007\u3041-\u3096\u309d\u309e\u30a1-\u30fa\u30fc-\u30fe\u3
 _UNSPACED += "\U00020000-\U0003ffff"
 _LETTER = f"[^\\W_{_UNSPACED}]"
 _GAP = r"(?:[^\w\n]|_)"
-# Enough of _LETTER to tell a word's edge, and a hundred times quicker to compile.
-_NEIGHBOUR = "[0-9a-z\u00df-\u00f6\u00f8-\u024f]"
+# Enough of _LETTER to tell a word's edge. A class that reaches past Latin-1 is slow to compile.
+_NEIGHBOUR, _ASCII_NEIGHBOUR = "[0-9a-z\u00df-\u00f6\u00f8-\u024f]", "[0-9a-z]"
 _TOKEN = re.compile(f"[{_UNSPACED}]|{_LETTER}+")
 _IS_LETTER = re.compile(_LETTER).match
 _ACCENTS = re.compile("[\u0300-\u036f]")
@@ -41,14 +41,14 @@ def wording_key(text: str) -> str:
     return " ".join(token for part in parts for token in _TOKEN.findall(part) or _SIGNS.findall(part))
 
 
-def spelling_pattern(text: str, *, ignoring: str = "", is_prefix: bool = False) -> re.Pattern[str]:
-    """Finds `text` in folded text, in whole tokens (but for the last of a prefix) and within one line.
+def spelling_pattern(text: str, *, ignoring: str = "", is_prefix: bool = False, in_ascii: bool = False) -> str:
+    """A regular expression that finds `text` in folded text, within one line.
 
-    The character `ignoring` may stand anywhere, even inside a token.
+    Its tokens are whole, but for the last of a prefix. The character `ignoring` may stand anywhere, even inside a token.
     """
-    tokens = spelling_tokens(text)
+    tokens, neighbour = spelling_tokens(text), _ASCII_NEIGHBOUR if in_ascii else _NEIGHBOUR
     if not tokens:
-        return re.compile("(?!)")
+        return "(?!)"
     parts = []
     for previous, token in zip(["", *tokens], tokens, strict=False):
         letters = [re.escape(letter) for letter in token]
@@ -57,8 +57,8 @@ def spelling_pattern(text: str, *, ignoring: str = "", is_prefix: bool = False) 
         elif _IS_LETTER(token):
             # Looking behind after the first letters lets the engine skip ahead to them.
             lead = 1 if ignoring else len(letters)
-            letters[lead - 1] += f"(?<!{_NEIGHBOUR}{''.join(letters[:lead])})"
+            letters[lead - 1] += f"(?<!{neighbour}{''.join(letters[:lead])})"
         parts.append((f"{re.escape(ignoring)}?" if ignoring else "").join(letters))
-    return re.compile(
-        "".join(parts) + (f"(?!{_NEIGHBOUR})" if _IS_LETTER(tokens[-1]) and not is_prefix else "")
+    return (
+        "".join(parts) + (f"(?!{neighbour})" if _IS_LETTER(tokens[-1]) and not is_prefix else "")
     )

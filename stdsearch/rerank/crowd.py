@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from stdsearch.matching.verification import Places
-from stdsearch.rerank.survey import Survey
 from stdsearch.support.arrays import Floats
 
 _NEAR = 0.05
@@ -32,9 +31,8 @@ class Crowd(NamedTuple):
     repeats_in_recording: Floats
 
 
-def crowd(places: Places, heard: list[str], survey: Survey) -> Crowd:
+def crowd(places: Places, heard: list[str], others: "Others") -> Crowd:
     """`heard` is what was written at each place. Its others are the survey's, never the rest of `places`."""
-    others = _Others(survey)
     columns = places.table["cost"].tolist(), places.tracks.tolist(), places.first_bins.tolist(), heard
     raw = Crowd._make(np.array([others.around(*place) for place in zip(*columns, strict=True)]).T)
     gaps = {"behind_best", "ahead_of_next", "best_in_recording"}
@@ -44,22 +42,22 @@ def crowd(places: Places, heard: list[str], survey: Survey) -> Crowd:
     )
 
 
-class _Others:
+class Others:
     """The survey's places, which come cheapest first, by track and by spelling."""
 
-    def __init__(self, survey: Survey) -> None:
-        places, tracks = survey.places, survey.places.tracks.tolist()
+    def __init__(self, places: Places, heard: list[str]) -> None:
+        tracks = places.tracks.tolist()
         written = places.table["written"].tolist()
         keys = zip(tracks, places.first_bins.tolist(), strict=True)
-        self._own = dict(zip(keys, zip(written, survey.heard, strict=True), strict=True))
-        self._written, self._repeats = sum(written), Counter(survey.heard)
-        self._repeats_in = Counter(zip(tracks, survey.heard, strict=True))
+        self._own = dict(zip(keys, zip(written, heard, strict=True), strict=True))
+        self._written, self._repeats = sum(written), Counter(heard)
+        self._repeats_in = Counter(zip(tracks, heard, strict=True))
         self._written_in: defaultdict[int, float] = defaultdict(float)
         self._least_in: defaultdict[int, dict[str, float]] = defaultdict(dict)
         self._tracks_of: defaultdict[str, set[int]] = defaultdict(set)
         least: dict[str, float] = {}
         costs = places.table["cost"].tolist()
-        for cost, track, share, spelling in zip(costs, tracks, written, survey.heard, strict=True):
+        for cost, track, share, spelling in zip(costs, tracks, written, heard, strict=True):
             self._written_in[track] += share
             self._least_in[track].setdefault(spelling, cost)
             self._tracks_of[spelling].add(track)

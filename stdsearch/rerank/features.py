@@ -35,7 +35,7 @@ def features(detections: Places, survey: Survey, segments: int) -> Floats:
     variants, costs = Variants.of(detections.query), survey.costs
     fits = fit_rows(detections, variants, costs.edits)
     runs = words_heard(detections, fits)
-    others = crowd(detections, letters_of(runs), survey)
+    others = crowd(detections, letters_of(runs), survey.others)
     return np.column_stack(
         [
             *_basics(detections, variants),

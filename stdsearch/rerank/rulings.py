@@ -115,10 +115,10 @@ def without_miswritten(
 def count_holding(places: Places) -> int:
     """How many of the places' segments hold the term's very sounds, whatever the edges of the words."""
     wanted = [unflagged(sounds) for sounds in places.query.variants]
-    segments = np.unique(places.table["segment"])
-    rows = (open_segment(places.batch.data, layout)[2] for layout in places.batch.layout[segments])
+    data, layout = places.batch.data, places.batch.layout[np.unique(places.table["segment"])]
+    rows = (data[at + 2 * rows : at + rows * (bins + 2)] for at, rows, bins, _ in layout.tolist())
     heard = (unflagged(cells.tobytes()).replace(b"\0", b"") for cells in rows)
-    return sum(any(sounds in cells for sounds in wanted) for cells in heard)
+    return sum(any(map(cells.__contains__, wanted)) for cells in heard)
 
 
 def _rows_of(places: Places) -> _Rows:

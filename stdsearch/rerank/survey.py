@@ -10,6 +10,7 @@ import numpy as np
 
 from stdsearch.matching.costs import Costs
 from stdsearch.matching.verification import Places
+from stdsearch.rerank.crowd import Others
 from stdsearch.rerank.fits import Variants, fit_rows
 from stdsearch.rerank.words import letters_of, words_heard
 from stdsearch.support.arrays import Flags
@@ -38,6 +39,10 @@ class Survey:
     def shortlist(self, places: Places) -> Flags:
         """Those that are written, close by sound, or no worse than the best of the rest."""
         return _within(places, self.ceiling)
+
+    @cached_property
+    def others(self) -> Others:
+        return Others(self.places, self.heard)
 
     @cached_property
     def heard(self) -> list[str]:

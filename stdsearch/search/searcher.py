@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from stdsearch.errors import UsageError
+from stdsearch.network.encoding import SegmentBatch
 from stdsearch.phonetics import check_pronunciation, language_for
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters
@@ -28,6 +29,7 @@ from stdsearch.stores.protocol import Readable, Snapshot
 from stdsearch.stores.settings import Settings
 from stdsearch.stores.unmet import unmet_in
 from stdsearch.support.retrying import READ_PATIENCE, retrying
+from stdsearch.support.threads import on_every_core
 from stdsearch.transcript import Term
 
 _TERMS_AT_ONCE = 16
@@ -101,13 +103,17 @@ class Searcher:
                 for verdicts in inquiry.marked_hits(filters):
                     _collect(snapshot, verdicts, request, collector)
             if request.options.exhaustive:
-                for batch in snapshot.segments(code, filters):
-                    for inquiry, collector in zip(inquiries, collectors, strict=True):
-                        _collect(snapshot, inquiry.verdicts_in(batch), request, collector)
+                for found in on_every_core(partial(_in_batch, inquiries), snapshot.segments(code, filters)):
+                    for verdicts, collector in zip(found, collectors, strict=True):
+                        _collect(snapshot, verdicts, request, collector)
                 continue
             for inquiry, collector in zip(inquiries, collectors, strict=True):
                 for verdicts in inquiry.verdicts(filters, until=collector.needs_none_from):
                     _collect(snapshot, verdicts, request, collector)
+
+
+def _in_batch(inquiries: Sequence[Inquiry], batch: SegmentBatch) -> list[Verdicts]:
+    return [inquiry.verdicts_in(batch) for inquiry in inquiries]
 
 
 def collect_written(snapshot: Snapshot, written: Written, filters: Filters, collector: Collector) -> None:

@@ -1,7 +1,8 @@
 """CMUdict and the probabilities of English words."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -11,22 +12,26 @@ from stdsearch.phonetics.english.trigrams import LOG_UNIT, general_english, voca
 from stdsearch.phonetics.language import Sounds
 
 UNKNOWN_COMMONNESS = -9.0
+_SIGNPOST_BYTES = 4096
 
 
 def lookup(word: str) -> list[Sounds]:
     """A lower-cased word's pronunciations, in the dictionary's order."""
-    if not word.isascii():
-        return []
-    text, key = _dictionary(), word.encode()
+    return [*_pronunciations(word)] if word.isascii() else []
+
+
+@lru_cache(maxsize=1 << 14)
+def _pronunciations(word: str) -> tuple[Sounds, ...]:
+    # The file is sorted, and bisecting it spares every search the parsing of 135,000 lines.
+    text, key, (heads, starts) = _dictionary(), word.encode(), _signposts()
+    first, stop = starts[max(bisect_left(heads, key) - 1, 0)], starts[bisect_right(heads, key)]
+    at = 0 if key == heads[0] else text.find(b"\n" + key + b" ", first, stop + len(key) + 1) + 1 or len(text)
     found = []
-    start = _first_line_from(text, key)
-    while start < len(text):
-        end = text.index(b"\n", start)
-        if _headword(text, start) != key:
-            break
-        found.append(from_arpabet(text[text.index(b" ", start) : end].decode()))
-        start = end + 1
-    return found
+    while at < len(text) and _headword(text, at) == key:
+        end = text.index(b"\n", at)
+        found.append(from_arpabet(text[text.index(b" ", at) : end].decode()))
+        at = end + 1
+    return tuple(found)
 
 
 def entries() -> Iterator[tuple[str, list[str]]]:
@@ -43,23 +48,24 @@ def commonness(word: str) -> float:
 
 def surprise(words: Sequence[str], history: Sequence[str]) -> float:
     """The negative log10 trigram probability of lower-cased words."""
-    model, latest, total = general_english(), list(history[::-1]), 0.0
+    latest, total = tuple(history[::-1]), 0.0
     for word in words:
-        latest = [word, *latest[:2]]
-        total -= max(model.log10(latest), UNKNOWN_COMMONNESS)
+        latest = (word, *latest[:2])
+        total -= _log10(latest)
     return total
 
 
-def _first_line_from(text: bytes, key: bytes) -> int:
-    # The file is sorted, and bisecting it spares every search the parsing of 135,000 lines.
-    low, high = 0, len(text)
-    while low < high:
-        start = text.rfind(b"\n", 0, (low + high) // 2) + 1
-        if _headword(text, start) < key:
-            low = text.index(b"\n", start) + 1
-        else:
-            high = start
-    return low
+@lru_cache(maxsize=1 << 15)
+def _log10(latest: tuple[str, ...]) -> float:
+    return max(general_english().log10(latest), UNKNOWN_COMMONNESS)
+
+
+@cache
+def _signposts() -> tuple[list[bytes], list[int]]:
+    """Some headwords with the starts of their lines, and then the end of the text."""
+    text = _dictionary()
+    starts = [text.rfind(b"\n", 0, near) + 1 for near in range(0, len(text), _SIGNPOST_BYTES)]
+    return [_headword(text, start) for start in starts], [*starts, len(text)]
 
 
 def _headword(text: bytes, start: int) -> bytes:

@@ -69,7 +69,7 @@ class Nearest:
         """For each segment 1 more than its gain, or 0 if it is gone."""
         sounds = self._sounds
         gains = sounds.vocabulary.gains(pattern)
-        chosen = _worth_reading(gains.best, sounds.counts, MATCH * len(pattern) - _NEARLY_WHOLE, self._budget)
+        chosen = _worth_reading(gains.best[: len(sounds.counts)], sounds.counts, MATCH * len(pattern) - _NEARLY_WHOLE, self._budget)
         spans, owners, numbers = _locate(chosen, sounds.numbers, sounds.starts, sounds.sound_stops)
         rows = sounds.read(self._connection, owners, numbers)
         scores = sounds.is_present.copy()
