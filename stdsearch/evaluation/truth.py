@@ -2,7 +2,6 @@
 
 import re
 from bisect import bisect_right
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate

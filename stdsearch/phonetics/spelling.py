@@ -41,10 +41,13 @@ def wording_key(text: str) -> str:
     return " ".join(token for part in parts for token in _TOKEN.findall(part) or _SIGNS.findall(part))
 
 
-def spelling_pattern(text: str, *, ignoring: str = "", is_prefix: bool = False, in_ascii: bool = False) -> str:
+def spelling_pattern(
+    text: str, *, ignoring: str = "", is_prefix: bool = False, in_ascii: bool = False
+) -> str:
     """A regular expression that finds `text` in folded text, within one line.
 
-    Its tokens are whole, but for the last of a prefix. The character `ignoring` may stand anywhere, even inside a token.
+    Its tokens are whole, but for the last of a prefix.
+    The character `ignoring` may stand anywhere, even inside a token.
     """
     tokens, neighbour = spelling_tokens(text), _ASCII_NEIGHBOUR if in_ascii else _NEIGHBOUR
     if not tokens:
@@ -59,6 +62,4 @@ def spelling_pattern(text: str, *, ignoring: str = "", is_prefix: bool = False, 
             lead = 1 if ignoring else len(letters)
             letters[lead - 1] += f"(?<!{neighbour}{''.join(letters[:lead])})"
         parts.append((f"{re.escape(ignoring)}?" if ignoring else "").join(letters))
-    return (
-        "".join(parts) + (f"(?!{neighbour})" if _IS_LETTER(tokens[-1]) and not is_prefix else "")
-    )
+    return "".join(parts) + (f"(?!{neighbour})" if _IS_LETTER(tokens[-1]) and not is_prefix else "")

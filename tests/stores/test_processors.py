@@ -1,4 +1,4 @@
-"""The scan spells out 512-bit vectors, which other processors must still be able to run."""
+"""The alignment spells out 512-bit vectors, which other processors must still be able to run."""
 
 import os
 import re
@@ -13,13 +13,13 @@ pytestmark = pytest.mark.slow
 
 SCRIPT = """
 import pathlib, sys
-from stdsearch.stores.embedded.scan import _scan
-from tests.stores.test_scan import assert_scan_is_exact
+from stdsearch.stores.embedded.vocabulary import _align
+from tests.stores.test_sounds import assert_gains_are_exact
 
-for seed, pattern in enumerate([[1, 2], [1, 2, 3, 62, 2, 2, 1], [1, 2, 3] * 10]):
-    assert_scan_is_exact(pattern, [0, 0.1, 0.6], seed)
-pathlib.Path(sys.argv[1], "scan.ll").write_text(_scan.inspect_llvm(_scan.signatures[0]))
-pathlib.Path(sys.argv[1], "scan.s").write_text(_scan.inspect_asm(_scan.signatures[0]))
+for length in (2, 7, 32):
+    assert_gains_are_exact(length, 0)
+pathlib.Path(sys.argv[1], "align.ll").write_text(_align.inspect_llvm(_align.signatures[0]))
+pathlib.Path(sys.argv[1], "align.s").write_text(_align.inspect_asm(_align.signatures[0]))
 """
 # In a process of its own, since LLVM aborts on what it cannot compile.
 FOR_ARM = """
@@ -37,7 +37,7 @@ print(machine.emit_assembly(module))
 
 @pytest.fixture(scope="module")
 def generic(tmp_path_factory):
-    """The scan's code for the plainest processor of this family, once it has agreed with its twin."""
+    """The alignment's code for the plainest processor of this family, once it has agreed with its twin."""
     folder = tmp_path_factory.mktemp("generic")
     settings = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(folder)}
     checkout = Path(__file__).resolve().parents[2]
@@ -47,14 +47,14 @@ def generic(tmp_path_factory):
     return folder
 
 
-def test_scan_agrees_with_the_plain_dp_without_avx(generic):
-    code = (generic / "scan.s").read_text()
-    assert "_scan" in code
+def test_alignment_agrees_with_the_plain_dp_without_avx(generic):
+    code = (generic / "align.s").read_text()
+    assert "_align" in code
     assert "%zmm" not in code
     assert "%ymm" not in code
 
 
-def test_scan_compiles_to_neon(generic):
+def test_alignment_compiles_to_neon(generic):
     binding.initialize_all_targets()
     try:
         binding.Target.from_triple("aarch64-unknown-linux-gnu")
@@ -64,6 +64,6 @@ def test_scan_compiles_to_neon(generic):
     code = re.sub(
         r"(?ms)^define [^\n]*@NRT_decref\(.*?^}",
         "declare void @NRT_decref(ptr)",
-        (generic / "scan.ll").read_text(),
+        (generic / "align.ll").read_text(),
     )
     assert ".16b" in subprocess.check_output([sys.executable, "-c", FOR_ARM], input=code, text=True)

@@ -1,4 +1,4 @@
-"""The embedded store: one SQLite file, searched by scanning bitmaps."""
+"""The embedded store: one SQLite file, with an index of its words by sound."""
 
 from stdsearch.stores.embedded.store import EmbeddedStore
 

@@ -27,10 +27,10 @@ from stdsearch.support.compiled import kernel
 LEAST_POSTINGS = 60_000
 _POSTINGS_A_SEGMENT = 0.25  # About 0.3% of all.
 _POSTINGS_A_CANDIDATE = 200
-_COST_OF_A_SOUND = 100  # Finding its row takes as long as reading so many postings.
-_WORTH_OF_A_GAIN = 2  # Half-doublings of a sound's postings that one point of gain makes up for.
-_TELLING_GAIN = 6 * MATCH  # A word that explains more is no likelier to be the one that was heard.
-_NEARLY_WHOLE = 4  # A word that lacks only this of the term's whole gain is read at any cost.
+_COST_OF_A_SOUND = 400  # Finding its rows takes as long as reading so many postings.
+_BY_CHANCE = 4  # Of the gain for each phoneme of a word.
+_WORTH_OF_A_GAIN = 2  # Half-doublings of a sound's cost that one point of gain makes up for.
+_TELLING_GAIN = 14  # A word that explains more is no likelier to be the one that was heard.
 _SAME_PLACE = 8  # bins
 
 
@@ -45,7 +45,7 @@ class Nearest:
         self._scores: list[Bytes] = []
 
     def take(self, count: int) -> Ints:
-        """The slots of `count` by the first pattern, and of half as many by each other."""
+        """The slots of about `count` by the first pattern, and of half as many by each other."""
         self._wanted += count
         if self._wanted * _POSTINGS_A_CANDIDATE > self._budget:
             least = max(LEAST_POSTINGS, round(self._sounds.size * _POSTINGS_A_SEGMENT))
@@ -69,7 +69,10 @@ class Nearest:
         """For each segment 1 more than its gain, or 0 if it is gone."""
         sounds = self._sounds
         gains = sounds.vocabulary.gains(pattern)
-        chosen = _worth_reading(gains.best[: len(sounds.counts)], sounds.counts, MATCH * len(pattern) - _NEARLY_WHOLE, self._budget)
+        overhead = min(_COST_OF_A_SOUND, sounds.size // 32)  # In a small archive, sounds share their rows.
+        chosen = _worth_reading(
+            gains.best, sounds.vocabulary.lengths, sounds.counts, len(pattern), self._budget, overhead
+        )
         spans, owners, numbers = _locate(chosen, sounds.numbers, sounds.starts, sounds.sound_stops)
         rows = sounds.read(self._connection, owners, numbers)
         scores = sounds.is_present.copy()
@@ -92,31 +95,39 @@ def _best(scores: Bytes, slots: Ints, count: int) -> Ints:
         middle = (low + high + 1) // 2
         low, high = (middle, high) if np.count_nonzero(scores >= middle) >= count else (low, middle - 1)
     near = np.flatnonzero(scores >= low)
+    count = len(near) if low > 1 and len(near) <= 2 * count else count  # Nothing tells equals apart.
     return near[np.lexsort((slots[near], ~scores[near]))[:count]]
 
 
 @kernel
-def _worth_reading(gains: np.ndarray, counts: Ints, nearly_whole: int, budget: int) -> Ints:
-    """The sounds with the most gain for their cost, as far as the budget goes. They are ascending."""
-    levels, costs = np.zeros(len(gains), np.uint8), np.zeros(256, np.int64)
-    for sound in range(len(gains)):
-        if gains[sound] > 0:
-            cost = counts[sound] + _COST_OF_A_SOUND
-            if gains[sound] >= max(nearly_whole, MATCH * 2):
+def _worth_reading(
+    gains: np.ndarray, lengths: np.ndarray, counts: Ints, size: int, budget: int, overhead: int
+) -> Ints:
+    """The sounds with the most gain for their cost, as far as the budget goes. They are ascending.
+
+    One that is nearly the whole term, of `size` phonemes, is read at any cost.
+    """
+    levels, costs = np.zeros(len(counts), np.uint8), np.zeros(256, np.int64)
+    for sound in range(len(counts)):
+        # A long word gains something anywhere, so only what it has above a bad fit counts.
+        gain = gains[sound] - _BY_CHANCE * min(lengths[sound], size)
+        if gain > 0:
+            cost = counts[sound] + overhead
+            if gains[sound] >= MATCH * max(size - 1, 2):
                 levels[sound] = 255
             elif cost <= budget:
-                level = 100 + _WORTH_OF_A_GAIN * min(gains[sound], _TELLING_GAIN)
-                level -= int(np.float32(cost * cost).view(np.int32)) - 0x3F800000 >> 23  # Twice its log2.
+                level = 100 + _WORTH_OF_A_GAIN * min(gain, _TELLING_GAIN)
+                level -= int(np.float32(cost * cost + 1).view(np.int32)) - 0x3F800000 >> 23  # Twice its log2.
                 levels[sound] = level
                 costs[level] += cost
     lowest = 254
     while lowest > 1 and costs[lowest] <= budget:
         budget -= costs[lowest]
         lowest -= 1
-    chosen, count = np.empty(len(gains), np.int64), 0
-    for sound in range(len(gains)):
+    chosen, count = np.empty(len(counts), np.int64), 0
+    for sound in range(len(counts)):
         if levels[sound] > lowest or (levels[sound] == lowest and budget > 0):
-            budget -= (counts[sound] + _COST_OF_A_SOUND) * (levels[sound] == lowest)
+            budget -= (counts[sound] + overhead) * (levels[sound] == lowest)
             chosen[count] = sound
             count += 1
     return chosen[:count]
@@ -171,7 +182,7 @@ def _score(
     """A segment's score is its best window's, with what others at the same place explain besides."""
     ending, beginning, best = gains
     size = len(ending) - 1
-    least = min(size + 1, 3 * MATCH)
+    least = MATCH * min(size // 3 + 1, 3)
     # Of each segment's best: the first and stop of the term that it covers, and where the term would begin.
     covered = np.empty((len(scores), 3), np.int8)
     for index in range(len(spans)):
@@ -201,7 +212,10 @@ def _score(
                 known = np.int64(scores[segment]) - 1
                 if known < 0:
                     continue
-                low, high = max(first - (before + 2) // MATCH, 0), min(stop + (after + 2) // MATCH, size)
+                low, high = (
+                    max(first - (before + MATCH - 1) // MATCH, 0),
+                    min(stop + (after + MATCH - 1) // MATCH, size),
+                )
                 origin = (posting >> SEGMENT_BITS & BIN_MASK) - first // BINS_A_STEP
                 if known and abs(origin - covered[segment, 2]) * BINS_A_STEP <= _SAME_PLACE:
                     other_low, other_high = covered[segment, 0], covered[segment, 1]

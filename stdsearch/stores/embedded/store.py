@@ -96,10 +96,11 @@ class EmbeddedStore:
 
     def purge(self, *, rewrite: bool = False) -> None:
         try:
+            with self._database.writing() as connection:
+                runs.erase_removed(connection)
             if rewrite or self._database.path.stat().st_size <= QUICK_TO_REWRITE:
                 with self._database.writing() as connection:
                     connection.execute("INSERT INTO written (written) VALUES ('optimize')")
-                    runs.erase_removed(connection)
                 self._database.vacuum()
         except StoreError as error:
             raise StoreError(

@@ -13,11 +13,11 @@ from stdsearch.support.arrays import Bytes, Flags, Ints
 from stdsearch.support.compiled import kernel
 from stdsearch.support.vectors import WIDTH, add, filled, if_less, larger, load, store, xor
 
-LONGEST_PATTERN = 32  # phonemes: all gains then fit a byte
-MATCH = 3
-AKIN, UNLIKE = -1, -3  # One vowel or consonant for another; one for the other kind.
-DELETION, INSERTION = -3, -3
-OVERHANG = -2  # For a word that goes on past an end of the term.
+LONGEST_PATTERN = 32  # phonemes: a place's gain then fits a byte
+MATCH = 6
+AKIN, UNLIKE = 1, -1  # One vowel or consonant for another; one for the other kind.
+DELETION, INSERTION = -1, -4
+OVERHANG = -4  # For a word that goes on past an end of the term.
 VOWEL = 0x40
 
 
@@ -38,8 +38,11 @@ class Vocabulary:
         self.sounds = sounds
         self._marked = (np.arange(PHONEME_MASK + 1) | VOWEL * is_vowel).astype(np.int8)
         self._stops = np.searchsorted(sounds, 1 << PHONEME_BITS * np.arange(LONGEST_SOUND + 1))
+        self.lengths = np.repeat(np.arange(LONGEST_SOUND + 1, dtype=np.int8), np.diff(self._stops, prepend=0))
         padded = np.pad(sounds, (0, WIDTH))
-        self._phonemes = self._marked[padded >> PHONEME_BITS * np.arange(LONGEST_SOUND)[:, None] & PHONEME_MASK]
+        self._phonemes = self._marked[
+            padded >> PHONEME_BITS * np.arange(LONGEST_SOUND)[:, None] & PHONEME_MASK
+        ]
 
     def gains(self, pattern: Bytes) -> Gains:
         """The arrays go on for WIDTH meaningless sounds."""
