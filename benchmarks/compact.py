@@ -22,7 +22,7 @@ from stdsearch.evaluation import evaluate
 from stdsearch.formats import read_terms
 from stdsearch.models import Model, shipped_model
 from stdsearch.network.encoding import encode
-from stdsearch.network.segment import SEGMENT_BINS, Segment, cut
+from stdsearch.network.segment import Segment, cut
 from stdsearch.search.options import Options
 from stdsearch.selection.arcs import kept_by_worth
 from stdsearch.selection.compacting import arcs_in, compacted
@@ -42,7 +42,7 @@ Ranking = Callable[[Labelled], tuple[Floats, Floats]]
 
 @dataclass(frozen=True, slots=True)
 class Point:
-    """`stored` counts the embedded store's networks, bitmaps and text index; `sent`, OpenSearch's."""
+    """`stored` counts the embedded store's networks, postings and text index; `sent`, OpenSearch's."""
 
     method: str
     arcs: int
@@ -150,17 +150,14 @@ class Bench:
         networks = sum(len(encode(segment)) for segment in segments)
         tokens = sum(len(text) for segment in segments for text in segment_tokens(segment).values())
         best_f = (groups[name].measures.best_f for name in ("known", "unknown"))
-        return Point(
-            method, arcs, networks + _embedded_tokens(path, len(segments)), networks + tokens, *best_f
-        )
+        return Point(method, arcs, networks + _embedded_tokens(path), networks + tokens, *best_f)
 
 
-def _embedded_tokens(path: Path, segments: int) -> int:
-    """The text index, and the lanes in use of the bitmaps."""
+def _embedded_tokens(path: Path) -> int:
+    """The text index and the postings."""
+    select = "SELECT (SELECT sum(length(block)) FROM written_data) + (SELECT sum(length(data)) FROM postings)"
     with closing(sqlite3.connect(path)) as connection:
-        (text,) = connection.execute("SELECT sum(length(block)) FROM written_data").fetchone()
-        (phonemes,) = connection.execute("SELECT count(DISTINCT phoneme) FROM bitmaps").fetchone()
-    return text + segments * phonemes * SEGMENT_BINS // 8
+        return connection.execute(select).fetchone()[0]
 
 
 def run(collections: Path, language: str) -> tuple[tuple[float, int], list[Point]]:

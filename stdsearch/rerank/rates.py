@@ -51,6 +51,10 @@ def rates(places: Places, runs: Sequence[tuple[str, ...]], crowd: Crowd, segment
     )
 
 
+def segments_at(exposure: float) -> int:
+    return round(_FEWEST_SEGMENTS * 10**exposure)
+
+
 def doubt(places: Places) -> Floats:
     """From 0 where the sound is the term's, to 1 where chance could as well have made it."""
     return (places.table["cost"] / _DOUBTFUL_COST).clip(0, 1)

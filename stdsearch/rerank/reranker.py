@@ -7,7 +7,7 @@ import numpy as np
 
 from stdsearch.matching.verification import Places
 from stdsearch.rerank.features import FEATURES, features
-from stdsearch.rerank.rates import doubt
+from stdsearch.rerank.rates import doubt, segments_at
 from stdsearch.rerank.survey import Survey
 from stdsearch.rerank.svm import Svm
 from stdsearch.support.arrays import Flags, Floats
@@ -34,7 +34,7 @@ class Reranker:
         table = places.table
         scores = FLOOR * (1 - table["cost"]).clip(0, 1)
         if (chosen := survey.shortlist(places) & ~places.is_certain).any():
-            log_odds = self._log_odds(places.only(chosen), survey, segments)
+            log_odds = self._log_odds(places.only(chosen), survey, min(segments, self._largest_seen()))
             scores[chosen] = probability(log_odds + self._prior(places.only(chosen), segments))
         scores = np.maximum(scores, self.threshold * _sounds_the_same(places))
         scores[places.is_certain] = 1
@@ -55,6 +55,13 @@ class Reranker:
         return np.max(
             [self.svm.log_odds(features(it, survey, segments)[:, columns]) for it in spelled], axis=0
         )
+
+    def _largest_seen(self) -> int:
+        """In segments. Of a larger archive, only the places that it holds are evidence."""
+        if "exposure" not in self.reads:
+            return self.segments
+        column, kernel = self.reads.index("exposure"), self.svm.kernel
+        return segments_at(kernel.support[:, column].max() * kernel.scales[column] + kernel.means[column])
 
     def _prior(self, places: Places, segments: int) -> Floats | float:
         """A model of format 1 learned nothing of size. It counts on odds that fall with the square root."""

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -89,12 +90,13 @@ def _findings(places: Places) -> _Findings:
     is_miswritten = places.is_written & other[np.arange(len(places)), places.table["row"]]
     is_unwritten = ~is_same & ~places.is_written
     is_alike, is_drowned = _homophones(places, speaks & ~other & is_unwritten[:, None])
+    is_alike |= _is_second_reading(places, rows)
     is_outvoted = 2 * disputes >= np.count_nonzero(speaks, axis=1).clip(1)
     return _Findings(
         is_certain=is_same & ((rows.votes * same).sum(axis=1) >= _UNANIMOUS),
         is_term=is_same | is_alike,
         is_disputed=disputes > 0,
-        is_drowned=is_drowned,
+        is_drowned=is_drowned & ~is_alike,
         is_other=(is_miswritten & ~is_same) | (is_outvoted & is_unwritten & ~is_alike),
     )
 
@@ -165,6 +167,20 @@ def _homophones(places: Places, eligible: Flags) -> tuple[Flags, Flags]:
         elif query.is_taught or not _outweighs(run, query):
             is_alike[indices[index]] = True
     return is_alike, is_common & ~is_alike
+
+
+def _is_second_reading(places: Places, rows: _Rows) -> Flags:
+    """Where the term is typed as a reading, and the recogniser gave that as another one of its own word."""
+    query, found = places.query, np.zeros(len(places), bool)
+    is_other = ~rows.is_best_path & (rows.votes > 0)
+    if not (is_other.any() and query.language.profile.has_morae and query.language.parse(query.text)):
+        return found
+    fits = fit_rows(places, Variants.of(query), _UNIT_EDITS)
+    for index, row in zip(*np.nonzero(is_other & (fits.costs == 0)), strict=True):
+        words = places.batch.words_of(places.table["segment"][index])
+        runs = [own[fits.first_words[index, at] : fits.stop_words[index, at]] for at, own in enumerate(words)]
+        found[index] |= runs[row] in compress(runs, rows.is_best_path[index])
+    return found
 
 
 def _outweighs(run: tuple[str, ...], query: Query) -> bool:

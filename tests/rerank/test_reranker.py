@@ -70,10 +70,11 @@ def test_second_best_word_is_found_and_ranks_lower():
     assert judge("Nordex", a=saying("northern"))[0] < score < judge("Nordex", a=saying("Nordex"))[0]
 
 
-def test_large_archive_asks_more_of_a_near_miss_but_not_of_the_same_sound():
-    small, large = (judge("Constellium", size, a=saying("Constellio")) for size in (2000, 20_000_000))
-    assert (small[1], large[1]) == (True, False)
-    assert judge("Conlee", 20_000_000, a=saying("Conley")) == judge("Conlee", 2000, a=saying("Conley"))
+def test_size_beyond_the_training_archives_neither_loses_a_misheard_name_nor_favours_it():
+    large, huge = (judge("Constellium", size, a=saying("Constellio")) for size in (20_000, 20_000_000))
+    assert large == huge
+    assert huge[1]
+    assert judge("Conlee", 20_000_000, a=saying("Conley"))[1]
 
 
 @pytest.mark.parametrize(
