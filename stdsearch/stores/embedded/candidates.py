@@ -31,7 +31,10 @@ _COST_OF_A_SOUND = 400  # Finding its rows takes as long as reading so many post
 _BY_CHANCE = 4  # Of the gain for each phoneme of a word.
 _WORTH_OF_A_GAIN = 2  # Half-doublings of a sound's cost that one point of gain makes up for.
 _TELLING_GAIN = 14  # A word that explains more is no likelier to be the one that was heard.
-_SAME_PLACE = 8  # bins
+_USUAL_GAIN = 5  # A phoneme's, by which to guess how much of the term a neighbour covers.
+_SAME_PLACE = 6  # bins
+_WITHIN_A_WINDOW = 9  # phonemes
+_MOST_PLACES = 1 << 15
 
 
 class Nearest:
@@ -111,12 +114,12 @@ def _worth_reading(
     for sound in range(len(counts)):
         # A long word gains something anywhere, so only what it has above a bad fit counts.
         gain = gains[sound] - _BY_CHANCE * min(lengths[sound], size)
-        if gain > 0:
+        if gains[sound] >= MATCH:
             cost = counts[sound] + overhead
             if gains[sound] >= MATCH * max(size - 1, 2):
                 levels[sound] = 255
             elif cost <= budget:
-                level = 100 + _WORTH_OF_A_GAIN * min(gain, _TELLING_GAIN)
+                level = 150 + _WORTH_OF_A_GAIN * min(gain, _TELLING_GAIN)
                 level -= int(np.float32(cost * cost + 1).view(np.int32)) - 0x3F800000 >> 23  # Twice its log2.
                 levels[sound] = level
                 costs[level] += cost
@@ -183,8 +186,7 @@ def _score(
     ending, beginning, best = gains
     size = len(ending) - 1
     least = MATCH * min(size // 3 + 1, 3)
-    # Of each segment's best: the first and stop of the term that it covers, and where the term would begin.
-    covered = np.empty((len(scores), 3), np.int8)
+    places = np.zeros((_room(len(rows) * ROW) if size > _WITHIN_A_WINDOW else 0, 4), np.int32)
     for index in range(len(spans)):
         run, sound, at, end = spans[index, 0], spans[index, 1], spans[index, 2], spans[index, 3]
         stop = first = 0
@@ -209,19 +211,39 @@ def _score(
                 if gain < least:
                     continue
                 segment = slot_stops[run] + (posting & SEGMENT_MASK)
-                known = np.int64(scores[segment]) - 1
-                if known < 0:
+                if not scores[segment]:
                     continue
-                low, high = (
-                    max(first - (before + MATCH - 1) // MATCH, 0),
-                    min(stop + (after + MATCH - 1) // MATCH, size),
-                )
-                origin = (posting >> SEGMENT_BITS & BIN_MASK) - first // BINS_A_STEP
-                if known and abs(origin - covered[segment, 2]) * BINS_A_STEP <= _SAME_PLACE:
-                    other_low, other_high = covered[segment, 0], covered[segment, 1]
-                    shared = max(min(high, other_high) - max(low, other_low), 0)
-                    gain = max(gain, known, gain + known - MATCH * shared)
-                    low, high = min(low, other_low), max(high, other_high)
-                if gain > known:
-                    scores[segment] = gain + 1
-                    covered[segment, 0], covered[segment, 1], covered[segment, 2] = low, high, origin
+                if len(places):
+                    low, high = max(first + -before // _USUAL_GAIN, 0), min(stop - -after // _USUAL_GAIN, size)
+                    origin = ((posting >> SEGMENT_BITS & BIN_MASK) * BINS_A_STEP - first + size) // _SAME_PLACE
+                    # Of two neighbouring cells, one is shared with any window that begins close by.
+                    key = (segment << 7) + origin + 1
+                    gain = max(_joined(places, key, gain, low, high), _joined(places, key + 1, gain, low, high))
+                scores[segment] = max(scores[segment], gain + 1)
+
+
+@kernel
+def _room(postings: int) -> int:
+    room = 16
+    while room < 2 * min(postings, _MOST_PLACES):
+        room *= 2
+    return room
+
+
+@kernel
+def _joined(places: np.ndarray, key: int, gain: int, low: int, high: int) -> int:
+    """Adds a window over the term's `low` to `high` to a hash table of keys, gains, lows and highs."""
+    at = key * 0x9E3779B1 >> 15 & len(places) - 1
+    for _ in range(8):
+        if places[at, 0] == np.int32(key):
+            known, known_low, known_high = places[at, 1], places[at, 2], places[at, 3]
+            whole = gain + known - MATCH * max(min(high, known_high) - max(low, known_low), 0)
+            if whole > max(gain, known):
+                gain, low, high = whole, min(low, known_low), max(high, known_high)
+        elif places[at, 0]:
+            at = at + 1 & len(places) - 1
+            continue
+        if gain > places[at, 1]:
+            places[at, 0], places[at, 1], places[at, 2], places[at, 3] = key, gain, low, high
+        break
+    return gain
