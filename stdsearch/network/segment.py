@@ -94,7 +94,7 @@ class Segment:
         row = self.anchor
         word = self.word_range(row, bin_, self.cells.shape[1]).start
         starts = np.append(np.flatnonzero(self.cells[row] >= WORD_START), self.cells.shape[1])
-        return sum(map(_letters, self.words[row][:word])), bin_ - int(starts[word])
+        return _letters("".join(self.words[row][:word])), bin_ - int(starts[word])
 
     def bin_at(self, letters: int, bins: int) -> int | None:
         """The reverse of `letters_up_to`; None where no such bin lies here."""
