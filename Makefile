@@ -24,7 +24,7 @@ quick: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -m "not server and not slow" --numprocesses auto --maxprocesses 4 --dist loadfile
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -40,15 +40,33 @@ SERVER_FIXTURES = {
 SLOW_FIXTURES = {"shared", "tiny_model", "tiny"}
 
 
+# What lies above the store's contract is tested on the embedded store and on one cluster.
+FURTHER_ENGINES = {"opensearch3", "elasticsearch9"}
+ABOVE_THE_STORE = ("marking/", "network/", "questions/", "selection/", "service/", "test_posterior_search")
+NODE_GROUPS = ("elasticsearch8", "elasticsearch9", "opensearch3", "secured")
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Marks what `make quick` leaves out. A parameter that names a fixture counts as asking for it."""
+    items[:] = [item for item in items if not is_redundant(item)]
     for item in items:
-        parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
-        asked = {*item.fixturenames, *(it for it in parameters if isinstance(it, str))}
+        asked = {*item.fixturenames, *(it for it in parameters_of(item).values() if isinstance(it, str))}
         for marker, fixtures in (("server", SERVER_FIXTURES), ("slow", SLOW_FIXTURES)):
             if asked & fixtures:
                 item.add_marker(marker)
+        # Tests run in several processes, and each would start its own node.
+        group = next((name for name in NODE_GROUPS if name in asked), item.path.stem)
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
+def parameters_of(item):
+    return item.callspec.params if hasattr(item, "callspec") else {}
+
+
+def is_redundant(item):
+    is_above = item.nodeid.removeprefix("tests/").startswith(ABOVE_THE_STORE)
+    return is_above and parameters_of(item).get("new_address") in FURTHER_ENGINES
 
 
 @pytest.fixture(autouse=True)

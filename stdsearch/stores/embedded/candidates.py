@@ -214,11 +214,18 @@ def _score(
                 if not scores[segment]:
                     continue
                 if len(places):
-                    low, high = max(first + -before // _USUAL_GAIN, 0), min(stop - -after // _USUAL_GAIN, size)
-                    origin = ((posting >> SEGMENT_BITS & BIN_MASK) * BINS_A_STEP - first + size) // _SAME_PLACE
+                    low, high = (
+                        max(first + -before // _USUAL_GAIN, 0),
+                        min(stop - -after // _USUAL_GAIN, size),
+                    )
+                    origin = (
+                        (posting >> SEGMENT_BITS & BIN_MASK) * BINS_A_STEP - first + size
+                    ) // _SAME_PLACE
                     # Of two neighbouring cells, one is shared with any window that begins close by.
                     key = (segment << 7) + origin + 1
-                    gain = max(_joined(places, key, gain, low, high), _joined(places, key + 1, gain, low, high))
+                    gain = max(
+                        _joined(places, key, gain, low, high), _joined(places, key + 1, gain, low, high)
+                    )
                 scores[segment] = max(scores[segment], gain + 1)
 
 
