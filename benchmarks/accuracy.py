@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
@@ -31,6 +31,7 @@ from stdsearch.evaluation.timing import timed_transcripts
 from stdsearch.formats import read_terms
 
 PROCESSES = 2
+_NEVER = 1e6  # seconds into a recording
 PICTURE = "accuracy-curves.png"
 
 
@@ -39,7 +40,10 @@ class Column:
     title: str
     language: str
     recognizers: tuple[str, ...]
-    has_weak: bool = False
+    is_extra: bool = False
+    """Measured by the default method alone."""
+    collection: str = ""
+    has_crowd: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +65,9 @@ COLUMNS = {
     "ja4": Column("Japanese, four", "ja", _JA),
     "en-weak": Column("English, four and a weak one", "en", (*_EN, "librispeech-kaldi"), True),
     "ja-weak": Column("Japanese, four and two weak ones", "ja", (*_JA, "whisper-base", "whisper-tiny"), True),
+    "en-crowd": Column("Amazon, among the crowd", "en", _EN[:1], True, has_crowd=True),
+    "whisper": Column("Whisper", "en", _JA[:1], True, "whisper-"),
+    "whisper-crowd": Column("Whisper, among the crowd", "en", _JA[:1], True, "whisper-", has_crowd=True),
 }
 ROWS = {
     "phrase": Row("OpenSearch phrase query", query="phrase"),
@@ -93,13 +100,14 @@ class Bench:
     most_terms: int | None
 
     def collection(self, column: str) -> Path:
-        return self.collections / f"{COLUMNS[column].language}-test"
+        return self.collections / f"{COLUMNS[column].language}-{COLUMNS[column].collection}test"
 
     def store(self, column: str) -> Path:
         return self.stores / f"{column}.db"
 
     def index(self, column: str, store: Path | str, processes: int) -> None:
         folders = [self.collection(column) / "recognizers" / name for name in COLUMNS[column].recognizers]
+        folders += [self.collections / "en-crowd-test"] * COLUMNS[column].has_crowd
         with Archive(store) as archive:
             report = archive.index(folders, language=COLUMNS[column].language, processes=processes)
         if report.failures:
@@ -112,6 +120,8 @@ class Bench:
         terms = [terms[number * len(terms) // count] for number in range(count)]
         with self._searching(ROWS[row], column) as search:
             hits = [hit for term in terms for hit in search(term)]
+        if COLUMNS[column].has_crowd:
+            hits = _judged_among_crowd(hits)
         truth, classes = collection / "truth.tsv", collection / "term-classes.tsv"
         groups = evaluate(None, terms, hits=hits, truth=truth, classes=classes).search
         overall = groups["all"].measures
@@ -147,6 +157,19 @@ class Bench:
                     client.indices.delete(index=index)
 
 
+def _judged_among_crowd(hits: Sequence[Hit]) -> list[Hit]:
+    """The crowd is what people transcribed: a hit there is wrong, unless the term is written, and ignored."""
+
+    def letters(text: str) -> str:
+        return "".join(filter(str.isalnum, text.lower()))
+
+    own = [hit for hit in hits if not hit.recording.startswith("crowd-")]
+    wrong = (
+        it for it in hits if it.recording.startswith("crowd-") and letters(it.term) not in letters(it.heard)
+    )
+    return own + [replace(hit, recording=own[0].recording, start=_NEVER, end=_NEVER) for hit in wrong]
+
+
 Results = Mapping[tuple[str, str], Result]
 
 
@@ -169,13 +192,17 @@ def tables(results: Results) -> dict[str, str]:
                 lines.append([ROWS[row].title, *cells])
         return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
-    main = [name for name, column in COLUMNS.items() if not column.has_weak]
+    main = [name for name, column in COLUMNS.items() if not column.is_extra]
+    crowds = ["en1", "en-crowd", "whisper", "whisper-crowd"]
     return {
         "ranking": table("Best F / MAP / best F, oov", ranking, main, list(ROWS)),
         "decision": table("F at the decision / absent terms matched", decision, main, list(ROWS)),
         "weak": table(
             "Best F / MAP / best F, oov", ranking, ["en4", "en-weak", "ja4", "ja-weak"], ["default"]
         ),
+        "crowd": table("Best F / MAP / best F, oov", ranking, crowds, ["default"])
+        + "\n\n"
+        + table("F at the decision / absent terms matched", decision, crowds, ["default"]),
         "curves": f"![Precision against recall for each method]({PICTURE})",
     }
 
@@ -205,7 +232,7 @@ def write(results: Results, docs: Path) -> None:
     panels: dict[str, dict[str, Curve]] = {}
     for (row, column), result in results.items():
         # Those curves would only hide the default's.
-        if not COLUMNS[column].has_weak and not ROWS[row].on_opensearch:
+        if not COLUMNS[column].is_extra and not ROWS[row].on_opensearch:
             curves = panels.setdefault(COLUMNS[column].title, {})
             curves[ROWS[row].title.replace("`", "")] = Curve(*map(np.array, result.curve))
     if panels:
@@ -255,7 +282,7 @@ def main(
     with_ablation: bool,
 ) -> None:
     every = [
-        (row, name) for name, it in COLUMNS.items() for row in ROWS if row == "default" or not it.has_weak
+        (row, name) for name, it in COLUMNS.items() for row in ROWS if row == "default" or not it.is_extra
     ]
     cells = [
         (row, column) for row, column in every if row in (rows or ROWS) and column in (columns or COLUMNS)

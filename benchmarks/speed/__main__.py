@@ -25,18 +25,18 @@ _COLUMNS = ("en1", "en4", "ja1", "ja4")
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.argument("collections", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("url", required=False)
-@click.option("--hours", "sizes", multiple=True, type=_COUNT, default=(100, 1000), help="May be repeated.")
 @click.option(
-    "--column",
-    "columns",
+    "--archive",
+    "archives",
     multiple=True,
-    type=click.Choice(_COLUMNS),
-    default=_COLUMNS,
-    help="May be repeated.",
+    type=(click.Choice(_COLUMNS), _COUNT),
+    default=(("en1", 100), ("en1", 1000), ("en4", 100), ("ja1", 100)),
+    metavar="RECOGNISERS HOURS",
+    help=f"Of {', '.join(_COLUMNS)}. May be repeated.",
 )
 @click.option("--store", type=click.Choice(list(STORES)), help="Measure only this one.")
 @click.option("--terms", type=_COUNT, default=200, help="How many to time, spread over the list.")
-@click.option("--recall-terms", type=_COUNT, default=50, help="How many to search exhaustively as well.")
+@click.option("--recall-terms", type=_COUNT, default=200, help="How many to search exhaustively as well.")
 @click.option(
     "--work", type=_FOLDER, help="Keep files and stores here, and the node's stores on it, and reuse them."
 )
@@ -55,8 +55,7 @@ _COLUMNS = ("en1", "en4", "ja1", "ja4")
 def main(
     collections: Path,
     url: str | None,
-    sizes: Sequence[int],
-    columns: Sequence[str],
+    archives: Sequence[tuple[str, int]],
     store: str | None,
     terms: int,
     recall_terms: int,
@@ -76,11 +75,11 @@ def main(
         for folder in docs, results:
             folder.mkdir(parents=True, exist_ok=True)
         check_chart(docs / report.PICTURE)
-        for column in columns:
+        for column in dict(archives):
             corpus = Corpus(collections, column, (work or scratch) / column)
             run = Run(corpus, node, stores, terms, recall_terms, patience, fresh)
             try:
-                for hours in sorted(set(sizes)):
+                for hours in sorted({hours for own, hours in archives if own == column}):
                     for cell in run.cells(hours):
                         report.save(cell, results)
                     report.write(report.load(results), docs)

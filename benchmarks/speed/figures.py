@@ -36,13 +36,27 @@ class Cost:
 
 @dataclass(frozen=True, slots=True)
 class Searching:
-    """`stages` are means, so that they add up. `resident` is the process's size after the timed terms."""
+    """`stages` are means, so that they add up. `resident` is the private memory after the timed terms.
+
+    `filter_gain` is for 1% of the recordings. A common word's `matches` took `counting` seconds to count.
+    """
 
     timing: Timing
     stages: dict[str, float]
     resident: int
     shortest: Cost
     longest: Cost
+    filter_gain: float
+    matches: int
+    counting: float
+
+
+@dataclass(frozen=True, slots=True)
+class Kept:
+    """The mean share of an exhaustive search's matches, over the `terms` that have any."""
+
+    share: float
+    terms: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +75,8 @@ class Peers:
 class Cell:
     """One archive in one store. `hours` were asked for, and `speech` is the hours that it holds.
 
-    `kept` is None if exhaustive search matched no term. The last three are measured on a tiny store.
+    `requests` are the service's in a second, from one client and from many.
+    The last three are measured on a tiny store.
     """
 
     column: str
@@ -72,7 +87,9 @@ class Cell:
     indexing: Cost
     disk: int
     searching: Searching
-    kept: float | None
+    kept: Kept
+    inexact_kept: Kept
+    requests: tuple[float, float]
     peers: Peers
     tiny_resident: int
     command: float

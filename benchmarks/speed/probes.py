@@ -1,5 +1,7 @@
 """Measurements of stdsearch itself. Those of memory need a process of their own: see `apart`."""
 
+import hashlib
+import pickle
 import re
 import resource
 import subprocess
@@ -17,16 +19,19 @@ from time import perf_counter
 from typing import Any, TypeVar
 from unittest.mock import patch
 
+import stdsearch
 from benchmarks.accuracy import PROCESSES
-from benchmarks.speed.figures import STAGES, Cost, Searching, Timing, spread
-from stdsearch import Archive, Hit
+from benchmarks.speed.figures import STAGES, Cost, Kept, Searching, Timing, spread
+from stdsearch import Archive, Hit, Options
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.rerank.reranker import Reranker
+from stdsearch.phonetics.spelling import spelling_key
+from stdsearch.rerank.rulings import Rulings
 from stdsearch.search import searcher
 from stdsearch.search.methods import RerankedDetector
 
 _TWO_PHONEMES = {"en": "see", "ja": "カ"}
+_COMMON = {"en": "that", "ja": "こと"}
 _READING_SAMPLE = 20  # recordings
 _Result = TypeVar("_Result")
 _Item = TypeVar("_Item")
@@ -57,10 +62,18 @@ def search(address: str, language: str, warm_up: Sequence[str], terms: Sequence[
             timing = Timing.of(archive.search, terms)
             spent["other"] = perf_counter() - began - sum(spent.values())
         stages = {stage: seconds / len(terms) for stage, seconds in spent.items()}
-        resident = _memory("VmRSS")
+        resident = _memory("RssAnon")
         longest = language_for(language).separator.join(islice(cycle(warm_up), 200))[:200]
         extremes = _cost(archive, _TWO_PHONEMES[language]), _cost(archive, longest)
-        return Searching(timing, stages, resident, *extremes)
+        names = [entry.id for entry in archive.recordings()]
+        few = spread(names, max(len(names) // 100, 1))
+        # A term is quicker the second time, so both sides of this ratio are repeats.
+        again, filtered = (Timing.of(partial(archive.search, recording=it), terms) for it in (None, few))
+        began = perf_counter()
+        total = archive.search(_COMMON[language], total=True).total or 0
+        return Searching(
+            timing, stages, resident, *extremes, again.median / filtered.median, total, perf_counter() - began
+        )
 
 
 @contextmanager
@@ -85,7 +98,7 @@ def _stopwatches(archive: Archive) -> Iterator[dict[str, float]]:
             ("candidates", snapshot_type, "candidates"),
             ("DP", RerankedDetector, "detect"),
             ("reranking", RerankedDetector, "judge_among"),
-            ("reranking", Reranker, "judge"),
+            ("reranking", Rulings, "__call__"),
             ("describing", searcher, "describe"),
         ):
             stack.enter_context(patch.object(owner, name, timed(stage, getattr(owner, name))))
@@ -108,15 +121,31 @@ def _memory(field: str) -> int:
 
 def matches(address: str, terms: Sequence[str], exhaustive: bool = False) -> dict[str, list[Hit]]:
     with Archive(address, create=False) as archive:
-        return {term: list(archive.search(term, limit=None, exhaustive=exhaustive)) for term in terms}
+        found = archive.search_many(terms, options=Options(limit=None, exhaustive=exhaustive))
+        return dict(zip(terms, map(list, found), strict=True))
 
 
 def exhaustive_matches(address: str, terms: Sequence[str]) -> dict[str, list[Hit]]:
-    parts = _on_every_core(partial(matches, address, exhaustive=True), terms)
-    return {term: hits for part in parts for term, hits in part.items()}
+    """Kept beside the store, for as long as the terms and the package stay the same."""
+    digest = hashlib.sha256("\n".join(terms).encode())
+    for path in sorted(
+        it for kind in ("py", "json") for it in Path(stdsearch.__file__).parent.rglob(f"*.{kind}")
+    ):
+        digest.update(path.read_bytes())
+    kept = Path(address).with_name(f"exhaustive-{digest.hexdigest()[:16]}.pickle")
+    if not kept.exists():
+        kept.write_bytes(pickle.dumps(matches(address, terms, exhaustive=True)))
+    return pickle.loads(kept.read_bytes())
 
 
-def share_kept(wanted: dict[str, list[Hit]], found: dict[str, list[Hit]]) -> float | None:
+def inexact(wanted: dict[str, list[Hit]]) -> dict[str, list[Hit]]:
+    return {
+        term: [hit for hit in hits if spelling_key(term) not in spelling_key(hit.heard)]
+        for term, hits in wanted.items()
+    }
+
+
+def share_kept(wanted: dict[str, list[Hit]], found: dict[str, list[Hit]]) -> Kept:
     """The mean, over the terms that have a wanted match, of the share that a found one overlaps."""
     shares = []
     for term, hits in wanted.items():
@@ -131,7 +160,7 @@ def share_kept(wanted: dict[str, list[Hit]], found: dict[str, list[Hit]]) -> flo
             for hit in hits
         ]
         shares += [fmean(kept)] if kept else []
-    return fmean(shares) if shares else None
+    return Kept(fmean(shares or [1]), len(shares))
 
 
 def reading_rate(address: str, language: str) -> float:

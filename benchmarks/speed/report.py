@@ -59,13 +59,24 @@ def tables(cells: Sequence[Cell]) -> dict[str, str]:
                 "Times faster than DP",
                 "Times faster than edlib",
                 "Times the fuzzy query",
-                "Matches kept",
+                "Matches kept (terms)",
+                "Inexact ones (terms)",
             ],
             _search,
         ),
         "peers": _markdown(
             ["Median / 95th, ms", "Hours", "Plain DP", "edlib", "Fuzzy phrase query"],
             peers,
+        ),
+        "load": table(
+            [
+                "Times faster within 1%",
+                "Matches counted",
+                "Searches in that time",
+                "Requests/s, one client",
+                "Times that, 16 clients",
+            ],
+            _load,
         ),
         "time": f"![Median search time against hours of speech]({PICTURE})",
         "stages": table(
@@ -91,8 +102,14 @@ def _search(cell: Cell) -> list[str]:
         _figure(peers.dp.median / ours.median),
         _figure(peers.edlib.median / ours.median),
         _figure(ours.median / peers.fuzzy.median if peers.fuzzy else None),
-        "-" if cell.kept is None else f"{cell.kept:.1%}",
+        *(f"{it.share:.1%} ({it.terms})" for it in (cell.kept, cell.inexact_kept)),
     ]
+
+
+def _load(cell: Cell) -> list[str]:
+    own, (alone, together) = cell.searching, cell.requests
+    figures = own.counting / own.timing.median, alone, together / alone
+    return [_figure(own.filter_gain), f"{own.matches:,}", *map(_figure, figures)]
 
 
 def _indexing(cell: Cell) -> Iterable[str]:

@@ -16,6 +16,7 @@ from benchmarks.speed.corpus import Corpus
 from benchmarks.speed.figures import Cell, Cost, Peers, spread
 from benchmarks.speed.node import Node, new_name
 from benchmarks.speed.probes import apart
+from benchmarks.speed.service import request_rates
 from stdsearch import Archive
 
 _BEGAN = time.monotonic()
@@ -60,6 +61,7 @@ class Run:
             self._say(f"{hours} h: searching {store}")
             address, indexing = built[store]
             searching = apart(probes.search, address, self._language, self._warm_up, self._terms)
+            found = probes.matches(address, list(wanted))
             with Archive(address, create=False) as archive:
                 status = archive.status()
             yield Cell(
@@ -71,7 +73,9 @@ class Run:
                 indexing=indexing,
                 disk=status.bytes,
                 searching=searching,
-                kept=probes.share_kept(wanted, probes.matches(address, list(wanted))),
+                kept=probes.share_kept(wanted, found),
+                inexact_kept=probes.share_kept(probes.inexact(wanted), found),
+                requests=request_rates(address, self._terms),
                 peers=peers,
                 tiny_resident=tiny[store],
                 command=command,

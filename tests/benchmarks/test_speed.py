@@ -12,6 +12,7 @@ from opensearchpy import OpenSearch
 from benchmarks.speed import corpus, probes, report
 from benchmarks.speed.__main__ import main
 from benchmarks.speed.baselines import Speech, plain_dp
+from benchmarks.speed.figures import Kept
 from benchmarks.speed.probes import share_kept
 from stdsearch import Archive, Hit
 from stdsearch.phonetics import language_for
@@ -31,11 +32,11 @@ def test_small_run_measures_both_stores_and_leaves_nothing_on_the_node(opensearc
         write(tmp_path / f"en-{part}/recognizers/amazon/call.ctm", ctm("call", text))
         write(tmp_path / f"en-{part}/terms.txt", term)
     page = write(tmp_path / "docs/performance.md", "Prose.\n")
-    options = f"--column en1 --hours 1 --patience 0 --docs {page.parent} --results {tmp_path / 'cells'}"
+    options = f"--archive en1 1 --patience 0 --docs {page.parent} --results {tmp_path / 'cells'}"
     CliRunner().invoke(main, [str(tmp_path), opensearch2.url, *options.split()], catch_exceptions=False)
 
     cells = report.load(tmp_path / "cells")
-    assert [(cell.store, round(cell.speech, 1), cell.kept) for cell in cells] == [
+    assert [(cell.store, round(cell.speech, 1), cell.kept.share) for cell in cells] == [
         ("embedded", 1, 1),
         ("opensearch", 1, 1),
     ]
@@ -74,4 +75,4 @@ def test_share_kept_is_a_mean_over_the_terms_that_have_matches():
     hit = Hit("", "call", 1, 2, 1, True, "")
     wanted = {"a": [hit], "b": [hit, replace(hit, start=5, end=6)], "absent": []}
     found = {"a": [replace(hit, recording="other")], "b": [replace(hit, start=1.5)], "absent": [hit]}
-    assert share_kept(wanted, found) == 0.25
+    assert share_kept(wanted, found) == Kept(0.25, 2)
