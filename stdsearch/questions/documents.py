@@ -4,6 +4,7 @@ One search serves them all. For each, a recording is decided as if it had only t
 """
 
 import pickle
+import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence, Set
@@ -22,6 +23,7 @@ from stdsearch.support.retrying import READ_PATIENCE, retrying
 from stdsearch.transcript import DOCUMENTS, Metadata
 
 _SCORE_WITHOUT_HITS = 1.0
+_LAST_MARKS = re.compile(r"\W+$")
 
 
 class DocumentId(NamedTuple):
@@ -127,21 +129,27 @@ def _holding(query: Expression, mentions: Mentions, excerpt: Excerpt, needs_all:
 
 def _placed(hit: Hit, excerpt: Excerpt, every: Sequence[DocumentId]) -> tuple[Hit, _Place]:
     """The hit, cut down to what its own documents say."""
-    before, after, touch, letters = "", "", every, None
+    before, heard, after, touch, letters = "", hit.heard, "", every, None
     if len(every) == 1:
         before, after = hit.before, hit.after
     elif (starts := excerpt.get("letters")) and hit.position and hit.recognized:
-        letters = hit.position.letters
-        stop = letters + _letters(hit.recognized[min(hit.recognized)])  # Places count in this one's text.
+        letters, is_alone = hit.position.letters, len(hit.recognized) == 1
+        written = hit.recognized[min(hit.recognized)]  # Places count in this one's text.
+        # Punctuation that opens the next document is joined to the word before it.
+        stop = letters + _letters(_LAST_MARKS.sub("", written) if is_alone else written)
         first, last = (max(bisect_right(starts, it) - 1, 0) for it in (letters, max(stop - 1, letters)))
         touch = every[first : last + 1]
-        if len(hit.recognized) == 1:  # Another's words have no place in the documents.
+        if is_alone:  # Another recogniser's words have no place in the documents.
             before = _beginning(hit.before[::-1], letters - starts[first])[::-1]
-            after = _beginning(hit.after, starts[last + 1] - stop) if last + 1 < len(every) else hit.after
+            rest = hit.heard + hit.after
+            rest = _beginning(rest, starts[last + 1] - letters) if last + 1 < len(every) else rest
+            heard, after = rest[: len(heard)], rest[len(heard) :]
     document = _document_in(hit.metadata)
     if document not in touch:  # The hit names a document of another index.
         document = _document_in(fields_at({DOCUMENTS: {"": excerpt}}, letters, hit.start))
-    return replace(hit, before=before, after=after, metadata={}, recognized={}), _Place(document, touch)
+    return replace(hit, before=before, heard=heard, after=after, metadata={}, recognized={}), _Place(
+        document, touch
+    )
 
 
 def _document_in(fields: Metadata) -> DocumentId:
