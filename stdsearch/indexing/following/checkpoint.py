@@ -29,12 +29,14 @@ class Lag:
 
     `synced_at` is when the last whole round began, in seconds from 1970. Before there is one, `seconds`
     count from when following began. `error` is what stopped the latest round, if anything did.
+    `changed_at` is when the last round began that indexed or removed a recording.
     """
 
     seconds: float
     synced_at: float | None = None
     failed: int = 0
     error: str | None = None
+    changed_at: float | None = None
 
 
 def lag_of(store: Store) -> Lag | None:

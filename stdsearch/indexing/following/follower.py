@@ -69,7 +69,8 @@ class Follower:
                 if (known := self._store.settings().followed) and known.url == self._followed.url:
                     note_lag(self._store, error=str(error))
             raise
-        note_lag(self._store, synced_at=began, failed=len(work.checkpoint.failed), error=None)
+        news = {"changed_at": began} if report.indexed or report.removed else {}
+        note_lag(self._store, synced_at=began, failed=len(work.checkpoint.failed), error=None, **news)
         return report
 
     def run(self, interval: float, stop: threading.Event) -> Report:

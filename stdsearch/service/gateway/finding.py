@@ -21,7 +21,7 @@ _THREADS = 2
 
 
 class Finder:
-    """What it keeps knows of no caller. It is dropped when a round of the follower or a setting is new."""
+    """What it keeps knows of no caller. It is dropped when the follower or a setting changes the store."""
 
     def __init__(self, archive: Archive, most_documents: int = MOST_DOCUMENTS) -> None:
         self._archive, self._most = archive, most_documents
@@ -34,7 +34,7 @@ class Finder:
     async def followed(self) -> Followed | None:
         """As the store has it now. Call it before `find`, which then gives nothing older."""
         settings, lag = await asyncio.to_thread(lambda: (self._archive.store.settings(), self._archive.lag()))
-        if (state := (settings, lag and lag.synced_at)) != self._state:
+        if (state := (settings, lag and lag.changed_at)) != self._state:
             self._state, self._outdated = state, {*self._running}
             self._kept.clear()
         return settings.followed

@@ -26,10 +26,10 @@ MAPPING = {
 _TURNS = {
     "plain-1": ("red", "agent", 0, "2026-03-02", "our office in Liechtenstein opens on monday"),
     "plain-2": ("red", "caller", 10, "2026-03-02", "then please send me the refund"),
-    "moved-1": ("red", "agent", 0, "2026-03-04", "you asked about Lichtenstein and the supply"),
+    "moved-1": ("red", "agent", 0, "2026-03-04", "you asked about lichten stein and the supply"),
     "moved-2": ("blue", "caller", 10, "2026-03-04", "chain is confidential so I want a refund"),
     "moved-3": ("red", "agent", 20, "2026-03-04", "Liechtenstein it is then goodbye"),
-    "secret-1": ("blue", "agent", 0, "2026-03-17", "the merger in Lichtenstein is confidential"),
+    "secret-1": ("blue", "agent", 0, "2026-03-17", "the merger in lichten stein is confidential"),
     "other-1": ("red", "caller", 0, "2026-03-18", "nothing but the weather today"),
 }
 TURNS = {

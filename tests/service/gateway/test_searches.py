@@ -3,6 +3,8 @@
 import gzip
 import json
 import random
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from uuid import uuid4
@@ -131,6 +133,26 @@ def test_repeated_clauses_are_searched_once(site):
         assert [*pool.map(site.ids, [query, {"bool": {"filter": [query, query]}}] * 4)] == [{"moved-3"}] * 8
     site.post("_msearch", data=ndjson(*[{}, {"query": query}] * 5), headers=NDJSON).raise_for_status()
     assert site.archive.searches == before + 1
+
+
+def test_idle_round_of_the_follower_costs_no_new_search(site):
+    stop, query = threading.Event(), {"spoken_term": "today"}
+    before = site.archive.lag().synced_at
+
+    def after_a_round(since):
+        while (now := site.archive.lag().synced_at) == since:
+            assert not follower.done()
+            time.sleep(0.02)
+        assert site.ids(query) == {"other-1"}
+        return now, site.archive.searches
+
+    with ThreadPoolExecutor(1) as pool:
+        follower = pool.submit(site.archive.follow, interval=0.05, stop=stop, processes=1)
+        try:
+            first, searches = after_a_round(before)
+            assert after_a_round(first)[1] == searches
+        finally:
+            stop.set()
 
 
 def test_scroll_and_point_in_time_have_hits_on_every_page(site):
