@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from stdsearch.network.channels import group_by_channel
+from stdsearch.network.crosstalk import in_one_order
 from stdsearch.network.hypothesis import hypotheses
 from stdsearch.network.segment import Segment, Track, cut
 from stdsearch.network.stretches import stretches
@@ -19,7 +20,7 @@ def build_networks(
 ) -> Iterator[tuple[Track, Network]]:
     """A network for each channel on which something was said."""
     for channel, transcripts in group_by_channel(recording.transcripts).items():
-        rows = [row for transcript in transcripts for row in hypotheses(transcript, language, lexicon)]
+        rows = [row for it in in_one_order(transcripts) for row in hypotheses(it, language, lexicon)]
         if rows:
             yield Track(recording.id, channel, language.code), merge(rows, language)
 

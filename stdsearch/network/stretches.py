@@ -3,15 +3,16 @@
 All recognisers of a channel are cut at the same places, so that nothing said is in two stretches.
 """
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 from rapidfuzz.distance import Indel
 
 from stdsearch.network.channels import group_by_channel
+from stdsearch.network.crosstalk import in_one_order
+from stdsearch.network.pieces import Pieces
 from stdsearch.phonetics.detection import Switch, switch_from
 from stdsearch.phonetics.spelling import spelling_key
 from stdsearch.support.arrays import Floats
@@ -22,41 +23,6 @@ _ALIKE = 0.2  # Share of its pieces that a transcript must have in common with a
 _OBJECTIONS = 3  # pieces
 
 
-@dataclass(frozen=True, slots=True)
-class _Pieces:
-    """A transcript in N pieces of one script each. `owners` has the word of each, and where in it."""
-
-    transcript: Transcript
-    owners: list[tuple[int, int, int]]
-    texts: list[str]
-
-    @classmethod
-    def of(cls, transcript: Transcript, pattern: re.Pattern[str]) -> "_Pieces":
-        words = transcript.words
-        owners = [
-            (number, *span)
-            for number, word in enumerate(words)
-            for span in ([] if word.reading else [it.span() for it in pattern.finditer(word.text)])
-            or [(0, len(word.text))]
-        ]
-        return cls(transcript, owners, [words[number].text[start:end] for number, start, end in owners])
-
-    def word(self, first: int, last: int) -> Word:
-        """Some pieces of one word, with their share of its time."""
-        (number, start, _), (_, _, end) = self.owners[first], self.owners[last]
-        word = self.transcript.words[number]
-        if (text := word.text[start:end].strip()) == word.text.strip():
-            return word
-        if word.start is not None and word.end is not None:
-            step = (word.end - word.start) / len(word.text)
-            word = replace(word, start=word.start + start * step, end=word.start + end * step)
-        return replace(word, text=text, alternatives=())
-
-    def times(self) -> Floats:
-        words = (self.word(place, place) for place in range(len(self.texts)))
-        return np.array([(word.start, word.end) for word in words], float).mean(axis=1)
-
-
 def stretches(recording: Recording, language: str) -> list[tuple[str, Recording]]:
     """Each with its language, channel by channel in spoken order. Most recordings are one, as they are."""
     switch = switch_from(language)
@@ -65,7 +31,7 @@ def stretches(recording: Recording, language: str) -> list[tuple[str, Recording]
     found = [
         (code, replace(recording, transcripts=tuple(replace(it, channel=channel) for it in parts)))
         for channel, transcripts in group_by_channel(recording.transcripts).items()
-        for code, parts in _divided([it for it in transcripts if it.words], language, switch)
+        for code, parts in _divided(in_one_order([it for it in transcripts if it.words]), language, switch)
     ]
     return found if any(code != language for code, _ in found) else [(language, recording)]
 
@@ -73,7 +39,7 @@ def stretches(recording: Recording, language: str) -> list[tuple[str, Recording]
 def _divided(
     transcripts: Sequence[Transcript], language: str, switch: Switch
 ) -> Iterator[tuple[str, list[Transcript]]]:
-    rows = [_Pieces.of(transcript, switch.pieces) for transcript in transcripts]
+    rows = [Pieces.of(transcript, switch.pieces) for transcript in transcripts]
     runs = [switch.runs(row.texts) for row in rows]
     if not any(runs):
         yield language, list(transcripts)
@@ -110,13 +76,13 @@ def _edges(spans: Sequence[Floats]) -> list[float]:
     return edges
 
 
-def _cut(row: _Pieces, stretch_of: list[int]) -> Iterator[tuple[int, tuple[Word, ...]]]:
+def _cut(row: Pieces, stretch_of: list[int]) -> Iterator[tuple[int, tuple[Word, ...]]]:
     for stretch, pieces in groupby(range(len(stretch_of)), key=stretch_of.__getitem__):
         by_word = (list(some) for _, some in groupby(pieces, key=lambda piece: row.owners[piece][0]))
         yield stretch, tuple(row.word(some[0], some[-1]) for some in by_word)
 
 
-def _places(row: _Pieces, guide: _Pieces) -> Floats:
+def _places(row: Pieces, guide: Pieces) -> Floats:
     """(N + 2,): where each piece falls among the guide's, with one more before the first and after the last.
 
     Shared text comes before times, which some recognisers lack and others have on another clock.
@@ -131,7 +97,7 @@ def _places(row: _Pieces, guide: _Pieces) -> Floats:
     return np.interp(np.arange(-1, own + 1), [it[0] for it in pairs], [it[1] for it in pairs])
 
 
-def _shared(row: _Pieces, guide: _Pieces) -> Iterator[tuple[int, float]]:
+def _shared(row: Pieces, guide: Pieces) -> Iterator[tuple[int, float]]:
     """Pieces that both wrote. One alone may be chance, unless it is the first or the last."""
     blocks = Indel.opcodes(*(list(map(spelling_key, it.texts)) for it in (row, guide)))
     for block in blocks:
