@@ -114,13 +114,13 @@ class _Parser:
                 raise self._error(place, "* can only end a term, as in hydro*. Quote a term that has one.")
         with self._at_place(token):
             if is_exact or is_prefix:
-                return Written(text, is_prefix)
+                return Written(text, is_prefix, is_bare=token.kind == "text")
             term = Term.parse(text.replace("｜", "|"))
             if not term.text:
                 raise UsageError(
                     "a term is missing before the bar. Write TERM|PRONUNCIATION, or OR for either."
                 )
-            return Said(term.text, term.pronunciation)
+            return Said(term.text, term.pronunciation, is_bare=token.kind == "text")
 
     def _amount(self, token: Token) -> tuple[float, bool]:
         """The number, and whether it is of seconds."""

@@ -21,6 +21,7 @@ _MARK = re.compile(
     | (?P<quote>[{"".join(_CLOSERS)}]) | (?P<stray>[」』｣»] | && | \|\|)""",
     re.VERBOSE,
 )
+_SMALL_OPERATOR = re.compile(r"\s(and|or|not|near)\s", re.IGNORECASE)
 _MENDS = {"&&": "Write AND.", "||": "Write OR."}
 
 
@@ -104,3 +105,14 @@ def hints_for(term: str, way: str) -> tuple[str, ...]:
     if not looks_like_query(term):
         return ()
     return (f'"{term[:_SHOWN]}" was searched as one term. If it is meant as a query, use {way}.',)
+
+
+def operator_hint(term: str) -> str | None:
+    """For an unquoted term of a query that has no match."""
+    if not (found := _SMALL_OPERATOR.search(term.translate(_NARROW))):
+        return None
+    operator = found[1].upper().replace("NEAR", "NEAR/10s")
+    return (
+        f'"{term[: 2 * _SHOWN]}" was searched as one phrase, and has no match. Operators are in capitals: '
+        f"write {operator}, or quote the phrase."
+    )

@@ -1,7 +1,7 @@
 """A query as a value. Parts compose with `&`, `|` and `~`, and `str` gives text that parses back."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 from stdsearch.errors import UsageError
@@ -129,11 +129,12 @@ class Expression:
 
 @dataclass(frozen=True, slots=True)
 class Said(Expression):
-    """The term's matches, exactly as `search` gives them."""
+    """The term's matches, exactly as `search` gives them. One that `is_bare` was typed without quotes."""
 
     text: str
     pronunciation: str | None = None
     scope: Scope = Scope()
+    is_bare: bool = field(default=False, compare=False, repr=False, kw_only=True)
 
     @property
     def term(self) -> Term:
@@ -150,6 +151,7 @@ class Written(Expression):
     text: str
     is_prefix: bool = False
     scope: Scope = Scope()
+    is_bare: bool = field(default=False, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not spelling_tokens(self.text):

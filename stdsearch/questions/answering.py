@@ -11,6 +11,7 @@ from operator import itemgetter
 from typing import Protocol, TypeVar
 
 from stdsearch.query.filters import Filters
+from stdsearch.query.tokens import operator_hint
 from stdsearch.query.tree import Expression, Near, Said, Written
 from stdsearch.questions.combining import Mentions, unscoped
 from stdsearch.search.collecting import Describe
@@ -51,7 +52,7 @@ def answer(
     *,
     warns: bool = True,
 ) -> tuple[_Gatherer, tuple[str, ...]]:
-    """What was gathered, and warnings. It `warns` of conditions that no recording meets."""
+    """What was gathered, and warnings. It `warns` of conditions and bare phrases that nothing meets."""
     leaves = [it for it in query.nodes() if isinstance(it, Said | Written)]
     speakers = tuple(dict.fromkeys(it.scope.speaker for it in leaves if it.scope.speaker))
     conditions = (request.filters, Filters(speakers=speakers or None)) if warns else ()
@@ -59,9 +60,10 @@ def answer(
     request = replace(request, options=replace(request.options, all=False))
 
     def attempt() -> tuple[_Gatherer, tuple[str, ...]]:
-        gathered, undecided = gatherer(), Counter[str]()
+        gathered, undecided, matched = gatherer(), Counter[str](), set[_Leaf]()
         with mentions_of(searcher, query, request, sees_all=gathered.sees_all) as recordings:
             for mentions in recordings:
+                matched.update(mentions.of_term)
                 outcome = mentions.decide(query)
                 if outcome.holds is None:
                     undecided[outcome.lacks] += 1
@@ -69,6 +71,10 @@ def answer(
                     hits = (mentions.hits[number] for span in outcome.spans for number in span)
                     gathered.add(mentions.entry, in_order(hits) if outcome.holds else None)
         notes = [_left_out(*item) for item in sorted(undecided.items())]
+        missed = dict.fromkeys(
+            it.text for it in leaves if warns and it.is_bare and unscoped(it) not in matched
+        )
+        notes += filter(None, map(operator_hint, missed))
         for note in notes:
             _log.warning("%s", note)
         return gathered, (*warnings, *notes)
