@@ -1,12 +1,16 @@
 """stdsearch serve"""
 
+import sys
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import click
 
 from stdsearch.cli.options import TEXT, StoreChoice, model_option, store_options
 from stdsearch.errors import StoreError, UsageError
+
+_MOST_BY_DEFAULT = 4
 
 
 @click.command()
@@ -36,6 +40,14 @@ from stdsearch.errors import StoreError, UsageError
     metavar="NAME",
     help="Answer to this name, besides localhost and IP addresses. May be repeated.",
 )
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 64),
+    envvar="STDSEARCH_WORKERS",
+    show_envvar=True,
+    metavar="N",
+    help=f"Processes that answer, on Linux. By default one for each core, up to {_MOST_BY_DEFAULT}.",
+)
 @model_option
 @store_options
 def serve(
@@ -47,6 +59,7 @@ def serve(
     read_only: bool,
     media: tuple[Path, ...],
     hosts: tuple[str, ...],
+    workers: int | None,
     models: tuple[Path, ...],
 ) -> None:
     """Serve the search page and the HTTP API."""
@@ -64,10 +77,30 @@ def serve(
     settings = Settings(
         api_key and api_key.strip(), read_only, media, (*hosts, host or "localhost"), needs_key=needs_key
     )
-    with store.open(create=not read_only, models=models) as archive, suppress(KeyboardInterrupt):
-        if no_api_key and any(archive.keys):
-            raise UsageError("The store has keys. Drop --no-api-key, or see `stdsearch keys clear --help`.")
-        run(archive, settings, host, port)
+    opener, count = partial(store.open, create=not read_only, models=models), _count_of(workers)
+    with suppress(KeyboardInterrupt):
+        with opener() as archive:
+            if no_api_key and any(archive.keys):
+                raise UsageError(
+                    "The store has keys. Drop --no-api-key, or see `stdsearch keys clear --help`."
+                )
+            if count == 1:
+                run(archive, settings, host, port)
+                return
+        from stdsearch.service.workers import run_workers
+
+        run_workers(opener, settings, host, port, count)
+
+
+def _count_of(workers: int | None) -> int:
+    import loky  # Its count heeds a container's quota.
+
+    if sys.platform == "linux":
+        return workers or min(int(loky.cpu_count()), _MOST_BY_DEFAULT)
+    # Windows cannot fork, and macOS's system libraries do not survive it.
+    if workers and workers > 1:
+        click.echo("Several workers need Linux. Serving with one.", err=True)
+    return 1
 
 
 def _check_has_keys(store: StoreChoice, host: str) -> None:

@@ -4,7 +4,7 @@ import asyncio
 from importlib.metadata import version
 
 from fastapi import Depends, FastAPI, Response
-from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from stdsearch.archive import Archive
 from stdsearch.errors import StoreError, UnavailableError
@@ -14,16 +14,17 @@ from stdsearch.service.callers import CALLERS_ARCHIVE, Doorkeeper
 from stdsearch.service.guard import Guard
 from stdsearch.service.lanes import Lanes
 from stdsearch.service.media import MediaFolders
-from stdsearch.service.metrics import LagGauges, Metrics
+from stdsearch.service.metrics import LagGauges, Metrics, registry_of
 from stdsearch.service.pages import add_pages
 from stdsearch.service.reference import describe
 from stdsearch.service.refusals import answer_errors
 from stdsearch.service.settings import Settings
+from stdsearch.service.shared import Shared
 
 HEALTH_SECONDS = 3.0
 
 
-def create_app(archive: Archive, settings: Settings) -> FastAPI:
+def create_app(archive: Archive, settings: Settings, shared: Shared | None = None) -> FastAPI:
     """The service over an open archive, which the caller closes."""
     app = FastAPI(
         title="stdsearch",
@@ -33,7 +34,8 @@ def create_app(archive: Archive, settings: Settings) -> FastAPI:
         dependencies=[Depends(check_route)],
     )
     app.openapi_version = "3.0.3"  # The bundled Swagger UI refuses 3.1.
-    registry, media = CollectorRegistry(), MediaFolders(settings.media)
+    shared = shared or Shared()
+    registry, media = registry_of(shared), MediaFolders(settings.media)
     lanes = app.state.lanes = Lanes()
 
     @app.get("/health", tags=["operations"])
@@ -61,13 +63,13 @@ def create_app(archive: Archive, settings: Settings) -> FastAPI:
     app.include_router(marking.router(CALLERS_ARCHIVE, lanes))
     app.include_router(alerts.router(CALLERS_ARCHIVE, lanes))
     app.include_router(watchlists.router(CALLERS_ARCHIVE, lanes))
-    app.include_router(recordings.router(CALLERS_ARCHIVE, settings, media, lanes))
+    app.include_router(recordings.router(CALLERS_ARCHIVE, settings, media, lanes, shared))
     app.include_router(dsl.router(CALLERS_ARCHIVE, index_name(archive), lanes.reads))
     add_pages(app)
     answer_errors(app)
     describe(app)
     app.add_middleware(Guard, settings=settings, doorkeeper=Doorkeeper(archive, settings, lanes.keys))
-    app.add_middleware(Metrics, registry=registry)
+    app.add_middleware(Metrics, registry=None if shared.metrics_folder else registry)
     return app
 
 

@@ -12,6 +12,7 @@ from stdsearch.archive import Archive
 from stdsearch.errors import UnavailableError
 from stdsearch.query.filters import Filters
 from stdsearch.service.callers import caller
+from stdsearch.service.shared import Shared
 from stdsearch.stores.protocol import Entry
 from stdsearch.support.retrying import READ_PATIENCE
 from stdsearch.transcript import DOCUMENTS
@@ -28,12 +29,12 @@ _NOT_FACETS = {"date", "media", DOCUMENTS}
 class Facets:
     """Counted by one request at a time, and remembered for a while."""
 
-    def __init__(self, archive: Archive) -> None:
-        self._archive = archive
+    def __init__(self, archive: Archive, shared: Shared) -> None:
+        self._archive, self._shared = archive, shared
         self._lock = threading.Lock()
         self._known: dict[str, Any] = {}
         self._expires = 0.0
-        self._writes = self._counted_at = object()  # A new token for each write.
+        self._counted_at = shared.last_write
 
     def get(self, filters: Filters) -> dict[str, Any]:
         if filters or caller().is_bound:  # What is remembered is of the whole archive.
@@ -42,8 +43,8 @@ class Facets:
         if not self._lock.acquire(timeout=READ_PATIENCE):
             raise UnavailableError("The facets are still being counted.")
         try:
-            writes = self._writes
-            if time.monotonic() >= self._expires or writes is not self._counted_at:
+            writes = self._shared.last_write
+            if time.monotonic() >= self._expires or writes != self._counted_at:
                 self._known = self._counted(filters)
                 self._expires, self._counted_at = time.monotonic() + _FRESH_SECONDS, writes
             return self._known
@@ -51,7 +52,7 @@ class Facets:
             self._lock.release()
 
     def forget(self) -> None:
-        self._writes = object()
+        self._shared.note_write()
 
     def _counted(self, filters: Filters) -> dict[str, Any]:
         return _count(islice(self._archive.recordings(filters=filters), MOST_RECORDINGS))

@@ -1,15 +1,52 @@
 """Request counts and durations, and the follower's lag, for Prometheus."""
 
+import os
 import time
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 
-from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
-from prometheus_client.core import GaugeMetricFamily
+from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, values
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.multiprocess import MultiProcessCollector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from stdsearch.indexing.following.checkpoint import Lag
+from stdsearch.service.shared import Shared
 
 _METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
+
+
+def count_in(folder: Path) -> None:
+    """Have this process's forks keep their counts in files, where each can add them all up."""
+    os.environ["PROMETHEUS_MULTIPROC_DIR"] = str(folder)
+    values.ValueClass = values.get_value_class()  # type: ignore[no-untyped-call]
+
+
+def registry_of(shared: Shared) -> CollectorRegistry:
+    registry = CollectorRegistry()
+    if shared.metrics_folder:
+        MultiProcessCollector(registry, str(shared.metrics_folder))  # type: ignore[no-untyped-call]
+        registry.register(_Workers(shared))
+    else:
+        ProcessCollector(registry=registry)
+    return registry
+
+
+class _Workers:
+    """The `process_` metrics of every worker, whichever of them is asked."""
+
+    def __init__(self, shared: Shared) -> None:
+        pids = (partial(shared.pids.__getitem__, number) for number in range(len(shared.pids)))
+        self._collectors = [ProcessCollector(pid=pid, registry=None) for pid in pids]
+
+    def collect(self) -> Iterator[Metric]:
+        merged: dict[str, Metric] = {}
+        for number, collector in enumerate(self._collectors):
+            for it in collector.collect():
+                family = merged.setdefault(it.name, Metric(it.name, it.documentation, it.type))
+                family.samples += [sample._replace(labels={"worker": str(number)}) for sample in it.samples]
+        yield from merged.values()
 
 
 class LagGauges:
@@ -31,9 +68,8 @@ class LagGauges:
 class Metrics:
     """Labels hold a route's pattern, never its path, so they stay few and name no recording."""
 
-    def __init__(self, app: ASGIApp, registry: CollectorRegistry) -> None:
+    def __init__(self, app: ASGIApp, registry: CollectorRegistry | None) -> None:
         self._app = app
-        ProcessCollector(registry=registry)
         self._requests = Counter(
             "stdsearch_requests", "Requests answered.", ["method", "route", "status"], registry=registry
         )

@@ -20,6 +20,7 @@ from stdsearch.service.lanes import Lanes
 from stdsearch.service.media import MediaFolders
 from stdsearch.service.parameters import Filtered, WarningRoute
 from stdsearch.service.settings import Settings
+from stdsearch.service.shared import Shared
 from stdsearch.service.transcripts import playable
 from stdsearch.stores.protocol import Entry
 from stdsearch.transcript import DOCUMENTS
@@ -44,9 +45,11 @@ _Body = Annotated[bytes, Depends(_body)]
 _ONE = "/api/recordings/{id:path}"
 
 
-def router(archive: Archive, settings: Settings, media: MediaFolders, lanes: Lanes) -> APIRouter:
+def router(
+    archive: Archive, settings: Settings, media: MediaFolders, lanes: Lanes, shared: Shared
+) -> APIRouter:
     routes = APIRouter(tags=["recordings"], route_class=WarningRoute)
-    facets, doubts = Facets(archive), Doubts(archive)
+    facets, doubts = Facets(archive, shared), Doubts(archive)
 
     def warnings_of(filters: Filters) -> dict[str, Any]:
         warnings = archive.warnings(filters)

@@ -15,20 +15,33 @@ from stdsearch.search.options import Method
 from stdsearch.service.app import create_app
 from stdsearch.service.lanes import Lanes
 from stdsearch.service.settings import Settings
+from stdsearch.service.shared import Shared
 from stdsearch.service.uploads import add_transcript
 from stdsearch.stores import unmet
 
-_GRACE_SECONDS = 3
+GRACE_SECONDS = 3
 _log = logging.getLogger(__name__)
 
 
-class _Server(uvicorn.Server):
-    def __init__(self, config: uvicorn.Config, lanes: Lanes) -> None:
+class Server(uvicorn.Server):
+    def __init__(self, archive: Archive, settings: Settings, shared: Shared | None = None) -> None:
+        unmet.log.disabled = True  # Clients get these warnings, which tell what they search for.
+        if not settings.read_only:
+            archive.webhooks.keep_sending()
+        app = create_app(archive, settings, shared)
+        self._lanes: Lanes = app.state.lanes
+        config = uvicorn.Config(
+            app,
+            log_level="warning",  # An access log would record what people search for.
+            server_header=False,
+            ws="none",
+            timeout_keep_alive=75,
+            timeout_graceful_shutdown=GRACE_SECONDS + 2,
+        )
         super().__init__(config)
-        self._lanes = lanes
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        self._lanes.stop(_GRACE_SECONDS)
+        self._lanes.stop(GRACE_SECONDS)
         await super().shutdown(sockets)
 
 
@@ -36,23 +49,20 @@ def run(archive: Archive, settings: Settings, host: str, port: int) -> None:
     """Serve until interrupted."""
     # Bound first, so that a port in use is reported at once. It accepts nothing until uvicorn starts.
     with bind(host, port) as listener:
-        _log.info("Loading dictionaries and compiling. The first start can take a minute.")
-        warm_up(archive, settings)
-        unmet.log.disabled = True  # Clients get these warnings, which tell what they search for.
-        if not settings.read_only:
-            archive.webhooks.keep_sending()
-        app = create_app(archive, settings)
-        config = uvicorn.Config(
-            app,
-            log_level="warning",  # An access log would record what people search for.
-            server_header=False,
-            ws="none",
-            timeout_keep_alive=75,
-            timeout_graceful_shutdown=_GRACE_SECONDS + 2,
-        )
-        shown = f"[{host}]" if ":" in host else host
-        _log.info("Serving %s at http://%s:%d/", archive.address.shown, shown, listener.getsockname()[1])
-        _Server(config, app.state.lanes).run([listener])
+        prepare(archive, settings)
+        server = Server(archive, settings)
+        announce(archive, host, listener)
+        server.run([listener])
+
+
+def prepare(archive: Archive, settings: Settings) -> None:
+    _log.info("Loading dictionaries and compiling. The first start can take a minute.")
+    warm_up(archive, settings)
+
+
+def announce(archive: Archive, host: str, listener: socket.socket) -> None:
+    shown = f"[{host}]" if ":" in host else host
+    _log.info("Serving %s at http://%s:%d/", archive.address.shown, shown, listener.getsockname()[1])
 
 
 def warm_up(archive: Archive, settings: Settings) -> None:
@@ -64,6 +74,10 @@ def warm_up(archive: Archive, settings: Settings) -> None:
             add_transcript(samples, TranscriptFile(code, "sample", code, profile.sample.encode()), code, {})
             for method in Method:
                 samples.search(profile.sample_term, method=method, all=True)
+    warm_up_on(archive)
+
+
+def warm_up_on(archive: Archive) -> None:
     for code in archive.languages():
         archive.search(PROFILES[code].sample_term, limit=1)
 

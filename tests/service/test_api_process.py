@@ -28,7 +28,7 @@ def test_compose_command_and_health_check_run_as_written(tmp_path, opensearch2):
     assert command == "serve"
     store = entry["environment"]["STDSEARCH_STORE"].replace("http://opensearch:9200", opensearch2.url)
     assert store.startswith(opensearch2.url)
-    service = HttpService(tmp_path, f"{store}-{uuid4().hex}", *options)
+    service = HttpService(tmp_path, f"{store}-{uuid4().hex}", *options, workers=2)
     _, program, *arguments = entry["healthcheck"]["test"]
     check = [word.replace("localhost:8000", f"localhost:{service.port}") for word in arguments]
     assert program == "python" and check != arguments

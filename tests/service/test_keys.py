@@ -89,7 +89,7 @@ def test_commands_and_listening_beyond_loopback(tmp_path, monkeypatch):
         "revoked_at": None,
     }
     assert "team=sales" in run("keys", "list").stdout
-    run("serve", "--host", "0.0.0.0")
+    run("serve", "--host", "0.0.0.0", "--workers", "1")
     assert "has keys" in run("serve", "--no-api-key", code=2).stderr
 
     assert "still valid" in run("keys", "clear", code=2).stderr

@@ -12,9 +12,9 @@ class HttpService(Server):
 
     startup_seconds = 240.0  # With a cold cache, it compiles every kernel first.
 
-    def __init__(self, folder: Path | str, store: Path | str, *options: Path | str) -> None:
+    def __init__(self, folder: Path | str, store: Path | str, *options: Path | str, workers: int = 1) -> None:
         super().__init__(folder)
-        self._options = ["--store", str(store), *map(str, options)]
+        self._options = ["--store", str(store), "--workers", str(workers), *map(str, options)]
         self.url = f"http://{HOST}:{self.port}"
 
     def _prepare(self) -> list[str]:
