@@ -77,30 +77,43 @@ def _has_moves(transcript: Transcript) -> bool:
     return any(_steps_back(*pair, transcript.cue_times) for pair in pairwise(transcript.words))
 
 
-def _moves(guide: Pieces) -> Iterator[tuple[int, int, int]]:
-    """Where the interrupted speech begins, where the interruption does, and where they cease to overlap."""
+class _Move(NamedTuple):
+    """In pieces. The interruption runs from `middle` to `overlap_stop`; the others allow for rough times."""
+
+    first: int
+    middle: int
+    overlap_stop: int
+    stop: int
+
+
+def _moves(guide: Pieces) -> Iterator[_Move]:
     words = [guide.transcript.words[number] for number, _, _ in guide.owners]
     for middle in range(1, len(words)):
         if _steps_back(words[middle - 1], words[middle], guide.transcript.cue_times):
-            since, until = (words[middle].start or 0) - _CUE_SLACK, (words[middle - 1].end or 0) + _CUE_SLACK
-            first, stop = middle - 1, middle + 1
+            since, until = (words[middle].start or 0) - _CUE_SLACK, words[middle - 1].end or 0
+            first, limit = middle - 1, min(middle + _MOST_PIECES, len(words))
             while first > max(middle - _MOST_PIECES, 0) and (words[first - 1].end or 0) > since:
                 first -= 1
-            while stop < min(middle + _MOST_PIECES, len(words)) and (words[stop].start or 0) < until:
-                stop += 1
-            yield first, middle, stop
+            overlap_stop, stop = (
+                next((it for it in range(middle + 1, limit) if (words[it].start or 0) >= end), limit)
+                for end in (until, until + _CUE_SLACK)
+            )
+            yield _Move(first, middle, overlap_stop, stop)
 
 
 def _ordered_like(guide: Pieces, transcript: Transcript) -> Transcript:
     """By the text, since the transcript may have no times, rough ones or another clock."""
     row = Pieces.of(transcript, _PIECE)
     theirs, own = (list(map(spelling_key, it.texts)) for it in (guide, row))
+    moves = list(_moves(guide))
+    # A "yeah" that was put off may line up with the next "yeah" instead.
+    moved = {piece for move in moves for piece in range(move.middle, move.overlap_stop)}
     anchors = [(-1, -1)]
     for a, b, size in Levenshtein.opcodes(theirs, own, score_hint=64).as_matching_blocks():
-        anchors += [(a + step, b + step) for step in range(size)]
+        anchors += [(a + step, b + step) for step in range(size) if a + step not in moved]
     anchors.append((len(theirs), len(own)))
     order = list(range(len(own)))
-    for first, middle, stop in _moves(guide):
+    for first, middle, _, stop in moves:
         before, low = anchors[bisect_left(anchors, (first,)) - 1]
         after, high = anchors[bisect_left(anchors, (stop,))]
         if max(after - before, high - low) <= 3 * _MOST_PIECES:
