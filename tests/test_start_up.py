@@ -1,6 +1,7 @@
 """What a new process does: compiling, loading kernels, and coping with where it is installed."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -40,6 +41,19 @@ def test_first_run_says_that_it_is_compiling(search, tmp_path):
         said = process.stderr.readline()
         process.kill()
     assert said.startswith(b"Compiling for this processor. Only the first run")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="It has no pseudo-terminals.")
+def test_first_run_on_a_terminal_shows_a_spinner(search, tmp_path):
+    environment, (screen, terminal) = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, os.openpty()
+    with subprocess.Popen([sys.executable, *search], env=environment, stderr=terminal) as process:
+        os.close(terminal)
+        shown = b""
+        while len(set(re.findall(rb"\r(.) Compiling", shown))) < 2:
+            shown += os.read(screen, 1000)
+        process.kill()
+    os.close(screen)
+    assert shown.startswith(b"Compiling for this processor.")
 
 
 def test_later_run_loads_neither_the_compiler_nor_what_searching_does_not_use(search):

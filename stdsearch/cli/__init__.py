@@ -29,11 +29,12 @@ from stdsearch.cli.search import search
 from stdsearch.cli.serve import serve
 from stdsearch.cli.sounds import sounds
 from stdsearch.cli.speakers import speakers
-from stdsearch.cli.terminal import Screen, printable
+from stdsearch.cli.terminal import Screen, printable, spinner
 from stdsearch.cli.train import train
 from stdsearch.cli.transcribe import transcribe
 from stdsearch.cli.watch import watch
 from stdsearch.errors import StdsearchError, UsageError
+from stdsearch.support import waiting
 
 
 class _Commands(click.Group):
@@ -76,6 +77,7 @@ def main() -> None:
         sys.stdout.reconfigure(encoding="utf-8")
     if sys.stdout and sys.stdout.isatty():
         click.get_current_context().with_resource(redirect_stdout(Screen(sys.stdout)))
+    waiting.while_compiling = lambda: spinner("Compiling")
     _HANDLER.unmet.clear()
     log = logging.getLogger("stdsearch")
     log.setLevel(logging.INFO)

@@ -3,13 +3,19 @@
 import io
 import re
 import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TextIO
+from weakref import WeakSet
 
 if TYPE_CHECKING:
     from rich.console import Console
     from rich.progress import Progress
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_bars: "WeakSet[Progress]" = WeakSet()
 
 
 def printable(text: str) -> str:
@@ -69,7 +75,8 @@ def progress_bar(*, shown: bool = True) -> "Progress":
     from rich.console import Console
 
     console = Console(stderr=True)
-    return progress.Progress(
+    bar = progress.Progress(
+        progress.SpinnerColumn("line"),
         progress.TextColumn("{task.description}"),
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
@@ -80,3 +87,28 @@ def progress_bar(*, shown: bool = True) -> "Progress":
         redirect_stdout=False,
         disable=not (shown and console.is_terminal),
     )
+    _bars.add(bar)
+    return bar
+
+
+@contextmanager
+def spinner(text: str) -> Iterator[None]:
+    """On standard error, if that is a terminal and shows no progress bar. It leaves no trace."""
+    out, over = sys.stderr, threading.Event()
+    if not (out and out.isatty()) or any(bar.live.is_started for bar in _bars):
+        yield
+        return
+
+    def spin() -> None:
+        while not over.is_set():
+            print("\r" + "-\\|/"[int(time.monotonic() * 8) % 4], text, end="", file=out, flush=True)
+            over.wait(1 / 8)
+        print("\r" + " " * (len(text) + 2), end="\r", file=out, flush=True)
+
+    thread = threading.Thread(target=spin, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()

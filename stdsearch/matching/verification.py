@@ -180,10 +180,12 @@ def _cheapest_first(table: np.ndarray) -> np.ndarray:
 @kernel
 def _absorb_overlaps(table: np.ndarray, tracks: Ints, starts: Ints, priority: Ints) -> Flags:
     """Each record in turn takes in those that share over a third of their bins with it."""
-    is_kept = np.ones(len(table), np.bool_)
-    is_settled = np.zeros(len(table), np.bool_)
-    lengths = table["stop"] - table["first"]
-    longest = lengths.max() if len(table) else 0
+    is_kept, is_settled = np.empty(len(table), np.bool_), np.empty(len(table), np.bool_)
+    lengths, longest = np.empty(len(table), np.int64), 0
+    for index in range(len(table)):
+        is_kept[index], is_settled[index] = True, False
+        lengths[index] = table[index]["stop"] - table[index]["first"]
+        longest = max(longest, lengths[index])
     for index in priority:
         if is_settled[index]:
             continue

@@ -58,11 +58,11 @@ def _collect(
     for index in range(len(spans)):
         most_bins += spans[index, 2] - spans[index, 1]
         most_arcs += (spans[index, 2] - spans[index, 1]) * layout[spans[index, 0], 1]
-    segments, bins = np.zeros(len(spans) + 1, np.int64), np.empty(most_bins + 1, np.int64)
+    segments, bins = np.empty(len(spans) + 1, np.int64), np.empty(most_bins + 1, np.int64)
     symbols, votes = np.empty(most_arcs, np.int64), np.empty(most_arcs)
     empty, opens = np.empty(most_bins), np.empty(most_bins)
     firsts, stops = np.empty(most_bins, np.int64), np.empty(most_bins, np.int64)
-    bins[0] = count = arc = 0
+    segments[0] = bins[0] = count = arc = 0
     cast, openings = np.empty((0, 0)), np.empty(0)
     for index in range(len(spans)):
         ranks, weights, cells, shares, _ = open_segment(data, layout[spans[index, 0]])
@@ -113,7 +113,9 @@ def _collect(
 @kernel
 def word_openings(ranks: Bytes, weights: Bytes, cells: Bytes) -> Floats:
     """(B + 1,): the weighted share of the best paths that are between words before each bin."""
-    openings = np.zeros(cells.shape[1] + 1)
+    openings = np.empty(cells.shape[1] + 1)
+    for bin_ in range(cells.shape[1]):
+        openings[bin_] = 0.0
     total = 0.0
     for row in range(cells.shape[0]):
         if ranks[row] == 0:
@@ -123,7 +125,8 @@ def word_openings(ranks: Bytes, weights: Bytes, cells: Bytes) -> Floats:
                 if cells[row, bin_]:
                     is_between = cells[row, bin_] >= WORD_START
                 openings[bin_] += weights[row] * is_between
-    openings /= max(total, 1.0)
+    for bin_ in range(cells.shape[1]):
+        openings[bin_] /= max(total, 1.0)
     openings[-1] = 1.0
     return openings
 

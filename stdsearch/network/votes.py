@@ -10,20 +10,25 @@ from stdsearch.support.compiled import kernel
 
 
 @kernel
-def cell_votes(ranks: Bytes, weights: Bytes, cells: Bytes, shares: Bytes) -> Floats:
-    """(R, B): the share of its bin's vote that each phoneme brings. What is left goes to the empty arc."""
+def best_paths_weight(ranks: Bytes, weights: Bytes) -> float:
+    """The whole vote of a bin, and at least 1."""
     total = 0.0
     for row in range(len(ranks)):
         if ranks[row] == 0:
             total += weights[row]
-    votes = np.zeros(cells.shape)
+    return max(total, 1.0)
+
+
+@kernel
+def cell_votes(ranks: Bytes, weights: Bytes, cells: Bytes, shares: Bytes) -> Floats:
+    """(R, B): the share of its bin's vote that each phoneme brings. What is left goes to the empty arc."""
+    total, votes = best_paths_weight(ranks, weights), np.empty(cells.shape)
     word = -1
     for row in range(cells.shape[0]):
-        scale = weights[row] / (max(total, 1.0) * FULL)
+        scale = weights[row] / (total * FULL)
         for bin_ in range(cells.shape[1]):
             word += cells[row, bin_] >= WORD_START
-            if cells[row, bin_]:
-                votes[row, bin_] = shares[word] * scale
+            votes[row, bin_] = shares[word] * scale if cells[row, bin_] else 0.0
     return votes
 
 

@@ -18,7 +18,7 @@ from stdsearch.network.votes import cell_votes
 from stdsearch.phonetics.language import PHONEME_MASK, SYLLABLE_START
 from stdsearch.phonetics.lettering import name_likeness
 from stdsearch.rerank.fits import Variants, words_over
-from stdsearch.rerank.sounds import paired
+from stdsearch.rerank.sounds import paired, phonemes_in
 from stdsearch.support.arrays import Bytes, Floats, Ints
 from stdsearch.support.compiled import kernel
 
@@ -26,6 +26,7 @@ COST_WIDTH = 0.20
 _KEYWORD = np.dtype(
     [(name, np.int64) for name in ("row", "word", "first", "stop", "syllables")] + [("cost", np.float64)]
 )
+_UNIT_EDITS = 1 - np.eye(PHONEME_MASK + 1)
 
 
 class Competition(NamedTuple):
@@ -89,27 +90,49 @@ def competition(detections: Places, variants: Variants, costs: Costs) -> Competi
 _CLASSES = {"other": 0.0, "noun": 0.5, "name": 1.0}
 
 
-@kernel
 def _compete(
     data: Bytes, layout: Ints, places: Ints, variants: Variants, few_votes: float
 ) -> tuple[np.ndarray, Ints, Floats, Floats]:
     rivals = np.zeros(len(layout), _KEYWORD)
     counts, least, distances = np.zeros(len(layout), np.int64), np.zeros(len(layout)), np.ones(len(layout))
-    unit_edits = 1 - np.eye(PHONEME_MASK + 1)
+    _fill_rivals(data, layout, places, variants, few_votes, _UNIT_EDITS, rivals, counts, least, distances)
+    return rivals, counts, least, distances
+
+
+@kernel
+def _fill_rivals(
+    data: Bytes,
+    layout: Ints,
+    places: Ints,
+    variants: Variants,
+    few_votes: float,
+    edits: Floats,
+    rivals: np.ndarray,
+    counts: Ints,
+    least: Floats,
+    distances: Floats,
+) -> None:
     for index in range(len(layout)):
-        first, stop, variant = places[index]
+        first, stop, variant = places[index, 0], places[index, 1], places[index, 2]
         ranks, weights, cells, shares, _ = open_segment(data, layout[index])
         found = keywords_over(cells, cell_votes(ranks, weights, cells, shares), first, stop, few_votes)
         if not len(found):
             continue
-        counts[index], least[index] = len(found), found["cost"].min()
-        is_near = found["cost"] <= least[index] + COST_WIDTH
-        rival = rivals[index] = found[((found["stop"] - found["first"]) * is_near).argmax()]
-        heard = cells[rival["row"], rival["first"] : rival["stop"]]
-        said = variants.phonemes[variant, : variants.lengths[variant]]
-        pairs = paired(said, (heard[heard != 0] & PHONEME_MASK).astype(np.uint8), unit_edits)
-        distances[index] = np.count_nonzero(pairs[:, 0] != pairs[:, 1]) / len(pairs)
-    return rivals, counts, least, distances
+        cheapest, longest, chosen = np.inf, 0, 0
+        for keyword in found:
+            cheapest = min(cheapest, keyword["cost"])
+        for place in range(len(found)):
+            length = found[place]["stop"] - found[place]["first"]
+            if found[place]["cost"] <= cheapest + COST_WIDTH and length > longest:
+                longest, chosen = length, place
+        counts[index], least[index] = len(found), cheapest
+        rival = rivals[index] = found[chosen]
+        heard = phonemes_in(cells[rival["row"], rival["first"] : rival["stop"]])
+        pairs = paired(variants.phonemes[variant, : variants.lengths[variant]], heard, edits)
+        unlike = 0
+        for place in range(len(pairs)):
+            unlike += pairs[place, 0] != pairs[place, 1]
+        distances[index] = unlike / len(pairs)
 
 
 @kernel
@@ -118,13 +141,16 @@ def keywords_over(cells: Bytes, votes: Floats, first: int, stop: int, few_votes:
 
     As in the paper, the shortest words are left out: they would compete everywhere.
     """
-    found = np.zeros(cells.shape[0] * (stop - first + 1), _KEYWORD)
+    found = np.empty(cells.shape[0] * (stop - first + 1), _KEYWORD)
     count = 0
     for row in range(cells.shape[0]):
         earlier, bins = words_over(cells[row], first, stop)
-        edges = np.append(np.flatnonzero(cells[row][bins] >= WORD_START), len(bins))
-        for word in range(len(edges) - 1):
-            own = bins[edges[word] : edges[word + 1]]
+        word, end = -1, 0
+        while end < len(bins):
+            word, begin, end = word + 1, end, end + 1
+            while end < len(bins) and cells[row, bins[end]] < WORD_START:
+                end += 1
+            own = bins[begin:end]
             keyword = found[count]
             keyword["row"], keyword["word"] = row, earlier + word
             keyword["first"], keyword["stop"], keyword["syllables"], keyword["cost"] = (

@@ -8,6 +8,7 @@ from stdsearch.matching.verification import Places
 from stdsearch.network.encoding import open_segment
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.segment import FULL, UNKNOWN
+from stdsearch.network.votes import best_paths_weight
 from stdsearch.phonetics.language import PHONEME_MASK
 from stdsearch.query.spoken import Query, phonemes_of
 from stdsearch.support.arrays import Bytes, Floats, Ints
@@ -58,42 +59,67 @@ def fit_rows(detections: Places, variants: Variants, edits: Floats) -> Fits:
     return Fits(*_fit_rows(batch.data, batch.layout[table["segment"]], spans, variants, edits))
 
 
-@kernel
 def _fit_rows(
     data: Bytes, layout: Ints, spans: Ints, variants: Variants, edits: Floats
 ) -> tuple[Floats, Ints, Ints, Ints, Ints, Ints, Floats, Floats]:
     shape = (len(layout), layout[:, 1].max())
     costs, votes, least_sure = np.ones(shape), np.zeros(shape), np.full(shape, np.nan)
-    chosen, first_words, stop_words, firsts, stops = np.zeros((5, *shape), np.int64)
+    found = np.zeros((5, *shape), np.int64)
+    _fill_fits(data, layout, spans, variants, edits, costs, found, votes, least_sure)
+    chosen, first_words, stop_words, firsts, stops = found
+    return costs, chosen, first_words, stop_words, firsts, stops, votes, least_sure
+
+
+@kernel
+def _fill_fits(
+    data: Bytes,
+    layout: Ints,
+    spans: Ints,
+    variants: Variants,
+    edits: Floats,
+    costs: Floats,
+    found: Ints,
+    votes: Floats,
+    least_sure: Floats,
+) -> None:
+    """`found` has the variant, the first and stop of the words, and those of the bins."""
     for index in range(len(layout)):
         ranks, weights, cells, shares, confidences = open_segment(data, layout[index])
-        total = max(weights[ranks == 0].sum(), 1)
-        row_words = 0
+        total, row_words = best_paths_weight(ranks, weights), 0
         for row in range(len(ranks)):
             earlier, bins = words_over(cells[row], spans[index, 0], spans[index, 1])
-            heard = cells[row][bins]
             share = FULL * (ranks[row] == 0)
             if len(bins):
+                heard = np.empty(len(bins), np.uint8)
+                for place in range(len(bins)):
+                    heard[place] = cells[row, bins[place]]
                 best, begin, end = np.inf, 0, 0
-                for variant, length in enumerate(variants.lengths):
+                for variant in range(len(variants.lengths)):
+                    length = variants.lengths[variant]
                     cost, first, stop = closest_words(variants.phonemes[variant, :length], heard, edits)
                     if cost / length < best:
-                        best, begin, end, chosen[index, row] = cost / length, first, stop, variant
-                costs[index, row], firsts[index, row], stops[index, row] = (
-                    best,
-                    bins[begin],
-                    bins[end - 1] + 1,
-                )
-                first_words[index, row] = earlier + np.count_nonzero(heard[:begin] >= WORD_START)
-                stop_words[index, row] = earlier + np.count_nonzero(heard[:end] >= WORD_START)
-                words = slice(row_words + first_words[index, row], row_words + stop_words[index, row])
-                voting = shares[words][shares[words] > 0]
-                share = voting.min() if len(voting) else 0
-                if confidences[words].min() != UNKNOWN:
-                    least_sure[index, row] = confidences[words].min() / FULL
+                        best, begin, end, found[0, index, row] = cost / length, first, stop, variant
+                first_word, stop_word = earlier + _words_in(heard[:begin]), earlier + _words_in(heard[:end])
+                costs[index, row], found[1, index, row], found[2, index, row] = best, first_word, stop_word
+                found[3, index, row], found[4, index, row] = bins[begin], bins[end - 1] + 1
+                share, lowest = 0, UNKNOWN
+                for word in range(row_words + first_word, row_words + stop_word):
+                    if shares[word] and not 0 < share < shares[word]:
+                        share = shares[word]
+                    if confidences[word] < lowest:
+                        lowest = confidences[word]
+                if lowest != UNKNOWN:
+                    least_sure[index, row] = lowest / FULL
             votes[index, row] = weights[row] / total * share / FULL
-            row_words += int(np.count_nonzero(cells[row] >= WORD_START))
-    return costs, chosen, first_words, stop_words, firsts, stops, votes, least_sure
+            row_words += _words_in(cells[row])
+
+
+@kernel
+def _words_in(cells: Bytes) -> int:
+    count = 0
+    for place in range(len(cells)):
+        count += cells[place] >= WORD_START
+    return count
 
 
 @kernel
@@ -102,18 +128,24 @@ def words_over(cells: Bytes, first: int, stop: int) -> tuple[int, Ints]:
     while first < stop and not cells[first]:
         first += 1
     if first == stop:
-        return 0, np.zeros(0, np.int64)
+        return 0, np.empty(0, np.int64)
     while cells[first] < WORD_START:
         first -= 1
     while stop < len(cells) and cells[stop] < WORD_START:
         stop += 1
-    return int(np.count_nonzero(cells[:first] >= WORD_START)), first + np.flatnonzero(cells[first:stop])
+    bins, count = np.empty(stop - first, np.int64), 0
+    for bin_ in range(first, stop):
+        bins[count] = bin_
+        count += cells[bin_] != 0
+    return _words_in(cells[:first]), bins[:count]
 
 
 @kernel
 def closest_words(said: Bytes, heard: Bytes, edits: Floats) -> tuple[float, int, int]:
     """The least cost of `said` against one or more whole words of `heard`, and their phonemes' span."""
-    column, begins = np.full(len(said) + 1, np.inf), np.zeros(len(said) + 1, np.int64)
+    column, begins = np.empty(len(said) + 1), np.empty(len(said) + 1, np.int64)
+    for row in range(len(column)):
+        column[row], begins[row] = np.inf, 0
     best = (np.inf, 0, 0)
     for place, cell in enumerate(heard):
         if cell >= WORD_START:

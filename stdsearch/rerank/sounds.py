@@ -7,6 +7,7 @@ import numpy as np
 from stdsearch.matching.verification import Places
 from stdsearch.network.encoding import open_segment
 from stdsearch.network.transition import vowel_table
+from stdsearch.network.votes import best_paths_weight
 from stdsearch.phonetics.language import PHONEME_MASK
 from stdsearch.rerank.fits import Fits, Variants
 from stdsearch.support.arrays import Bytes, Flags, Floats, Ints
@@ -75,15 +76,18 @@ def edits_made(detections: Places, variants: Variants, fits: Fits, edits: Floats
 @kernel
 def _disagreement(data: Bytes, layout: Ints, spans: Ints) -> Floats:
     """The chance that two votes, drawn in one bin of the span, go to different arcs."""
-    found = np.zeros(len(layout))
+    found = np.empty(len(layout))
     for index in range(len(layout)):
         ranks, weights, cells, _, _ = open_segment(data, layout[index])
-        shares = weights * (ranks == 0) / max(weights[ranks == 0].sum(), 1)
+        found[index], total = 0.0, best_paths_weight(ranks, weights)
         for bin_ in range(spans[index, 0], spans[index, 1]):
             for row in range(len(ranks)):
                 for other in range(row):
-                    if (cells[row, bin_] ^ cells[other, bin_]) & PHONEME_MASK:
-                        found[index] += 2 * shares[row] * shares[other] / (spans[index, 1] - spans[index, 0])
+                    if (cells[row, bin_] ^ cells[other, bin_]) & PHONEME_MASK and not ranks[row] | ranks[
+                        other
+                    ]:
+                        chance = 2 * (weights[row] / total) * (weights[other] / total)
+                        found[index] += chance / (spans[index, 1] - spans[index, 0])
     return found
 
 
@@ -91,44 +95,49 @@ def _disagreement(data: Bytes, layout: Ints, spans: Ints) -> Floats:
 def _count_edits(
     data: Bytes, layout: Ints, places: Ints, variants: Variants, edits: Floats, is_vowel: Flags
 ) -> Floats:
-    counted = np.zeros((len(layout), 10))
+    counted = np.empty((len(layout), 10))
     for index in range(len(layout)):
-        row, first, stop, variant = places[index]
-        cells = open_segment(data, layout[index])[2][row, first:stop]
+        row, first, stop, variant = places[index, 0], places[index, 1], places[index, 2], places[index, 3]
         said = variants.phonemes[variant, : variants.lengths[variant]]
-        heard = (cells[cells != 0] & PHONEME_MASK).astype(np.uint8)
+        heard = phonemes_in(open_segment(data, layout[index])[2][row, first:stop])
         pairs = paired(said, heard, edits)
         costs = np.empty(len(pairs))
-        vowels = worst = 0.0
+        vowels = worst = total = peaks = 0.0
         run = longest = syllables = deleted = 0
         for place in range(len(pairs)):
-            left, right = pairs[place]
-            costs[place] = edits[left, right]
-            vowels += costs[place] * ((is_vowel[left] or not left) and (is_vowel[right] or not right))
-            worst = max(worst, costs[max(place + 1 - _STRETCH, 0) : place + 1].sum())
-            syllables += int(is_vowel[left]) - int(is_vowel[right])
+            left, right = pairs[place, 0], pairs[place, 1]
+            cost = costs[place] = edits[left, right]
+            vowels += cost * ((is_vowel[left] or not left) and (is_vowel[right] or not right))
+            total, peaks, stretch = total + cost, peaks + min(cost, 1.1) ** 4, 0.0
+            for recent in range(max(place + 1 - _STRETCH, 0), place + 1):
+                stretch += costs[recent]
+            worst = max(worst, stretch)
+            syllables += 1 * is_vowel[left] - 1 * is_vowel[right]
             deleted += right == 0
             run = run + 1 if left == right else 0
             longest = max(longest, run)
-        counted[index] = (
-            np.sqrt(vowels),
-            np.sqrt(max(costs.sum() - vowels, 0.0)),
-            min(len(heard) / len(said) - 1, 1.0),
-            costs[0],
-            costs[-1],
-            worst,
-            longest / len(said),
-            np.sqrt((np.minimum(costs, 1.1) ** 4).sum()),
-            float(min(abs(syllables), 3)),
-            np.sqrt(deleted),
-        )
+        own = counted[index]
+        own[0], own[1] = np.sqrt(vowels), np.sqrt(max(total - vowels, 0.0))
+        own[2] = min(len(heard) / len(said) - 1, 1.0)
+        own[3], own[4], own[5], own[6] = costs[0], costs[-1], worst, longest / len(said)
+        own[7], own[8], own[9] = np.sqrt(peaks), min(abs(syllables), 3), np.sqrt(deleted)
     return counted
+
+
+@kernel
+def phonemes_in(cells: Bytes) -> Bytes:
+    """Without flags and empty arcs."""
+    phonemes, count = np.empty(len(cells), np.uint8), 0
+    for cell in cells:
+        phonemes[count] = cell & PHONEME_MASK
+        count += cell != 0
+    return phonemes[:count]
 
 
 @kernel
 def paired(said: Bytes, heard: Bytes, edits: Floats) -> Bytes:
     """(P, 2): the cheapest alignment of two phoneme strings, with 0 against a phoneme that has no partner."""
-    table = np.zeros((len(said) + 1, len(heard) + 1))
+    table = np.empty((len(said) + 1, len(heard) + 1))
     for row in range(len(said) + 1):
         for column in range(len(heard) + 1):
             best = np.inf if row or column else 0.0
@@ -139,7 +148,7 @@ def paired(said: Bytes, heard: Bytes, edits: Floats) -> Bytes:
             if row and column:
                 best = min(best, table[row - 1, column - 1] + edits[said[row - 1], heard[column - 1]])
             table[row, column] = best
-    pairs = np.zeros((len(said) + len(heard), 2), np.uint8)
+    pairs = np.empty((len(said) + len(heard), 2), np.uint8)
     row, column, place = len(said), len(heard), len(pairs)
     while row or column:
         place -= 1
@@ -147,7 +156,7 @@ def paired(said: Bytes, heard: Bytes, edits: Floats) -> Bytes:
         if row and column and here == table[row - 1, column - 1] + edits[left, right]:
             pairs[place, 0], pairs[place, 1], row, column = left, right, row - 1, column - 1
         elif row and here == table[row - 1, column] + edits[left, 0]:
-            pairs[place, 0], row = left, row - 1
+            pairs[place, 0], pairs[place, 1], row = left, 0, row - 1
         else:
-            pairs[place, 1], column = right, column - 1
+            pairs[place, 0], pairs[place, 1], column = 0, right, column - 1
     return pairs[place:]

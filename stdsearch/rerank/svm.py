@@ -71,9 +71,11 @@ class Svm:
 @kernel
 def _squared_distances(points: Floats, support: Floats) -> Floats:
     """BLAS would wake its threads for so small a product, and they would spin against the scan's."""
-    squares = np.zeros((len(points), support.shape[1]))
+    squares = np.empty((len(points), support.shape[1]))
     for point in range(len(points)):
         own = squares[point]
+        for vector in range(len(own)):
+            own[vector] = 0.0
         for feature in range(len(support)):
             value, others = points[point, feature], support[feature]
             for vector in range(len(own)):

@@ -20,13 +20,13 @@ _METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
 def count_in(folder: Path) -> None:
     """Have this process's forks keep their counts in files, where each can add them all up."""
     os.environ["PROMETHEUS_MULTIPROC_DIR"] = str(folder)
-    values.ValueClass = values.get_value_class()  # type: ignore[no-untyped-call]
+    values.ValueClass = values.get_value_class()
 
 
 def registry_of(shared: Shared) -> CollectorRegistry:
     registry = CollectorRegistry()
     if shared.metrics_folder:
-        MultiProcessCollector(registry, str(shared.metrics_folder))  # type: ignore[no-untyped-call]
+        MultiProcessCollector(registry, str(shared.metrics_folder))
         registry.register(_Workers(shared))
     else:
         ProcessCollector(registry=registry)

@@ -3,22 +3,30 @@
 import logging
 import sys
 from collections.abc import Callable
-from functools import cache
+from contextlib import ExitStack
+from functools import cache, partial
 from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event
-from numba.core.runtime import rtsys
+from numba.core import event, types
+
+from stdsearch.support import waiting
+from stdsearch.support.kernel_cache import QuickCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile on first call and keep the machine code on disk. Kernels release the GIL."""
-    dispatcher: Any = numba.njit(nogil=True)(function)
+    """Compile on first call and keep the machine code on disk. Kernels release the GIL.
+
+    Write plain loops: every array expression, reduction or slice assignment is compiled too, at up to
+    seconds each, and `np.zeros` costs several times what `np.empty` does.
+    """
+    dispatcher = cast(Any, numba).njit(nogil=True, no_cfunc_wrapper=True)(function)
+    dispatcher.get_call_template = partial(_by_type, dispatcher.get_call_template)
     try:
-        dispatcher._cache = _QuickCache(function)
+        dispatcher._cache = QuickCache(function)
     except RuntimeError:  # Neither the package nor the home folder is writable.
         _NOTICE.advice = "No folder can keep the result, so every run waits. Set NUMBA_CACHE_DIR to one."
     return cast(_Function, dispatcher)
@@ -38,25 +46,30 @@ def do_without_blas() -> None:
             del sys.modules[blas]
 
 
-class _QuickCache(caching.FunctionCache):
-    """Before it loads a kernel, numba imports all that compiling needs, which slows every start."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # Machine code needs only the symbols that these two register.
-        rtsys.initialize(target_context)
-        import_module("numba.cpython.hashing")
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
+def _by_type(call_template: Callable[..., Any], arguments: Any, named: Any) -> Any:
+    """Numba would compile a kernel once more for a caller's variable that starts as a constant."""
+    plain: Any = types.unliteral
+    return call_template(tuple(map(plain, arguments)), {name: plain(it) for name, it in named.items()})
 
 
 class _CompilationNotice(event.Listener):
+    """Numba compiles in one thread at a time, and a kernel's callees within it."""
+
     advice = "Only the first run waits for this."
+
+    def __init__(self) -> None:
+        self._depth, self._shown = 0, ExitStack()
 
     def on_start(self, _: event.Event) -> None:
         _announce(self.advice)
+        self._depth += 1
+        if self._depth == 1:
+            self._shown.enter_context(waiting.while_compiling())
 
     def on_end(self, _: event.Event) -> None:
-        pass
+        self._depth -= 1
+        if not self._depth:
+            self._shown.close()
 
 
 @cache

@@ -121,17 +121,20 @@ def _search(
 ) -> tuple[Ints, Floats]:
     """The cheapest paths that take one graphone from each span, and their costs, cheapest first."""
     length = len(spans)
-    paths = np.zeros((length + 1, _BEAM_SIZE, length), np.int64)
-    totals = np.zeros((length + 1, _BEAM_SIZE), np.float64)
+    paths = np.empty((length + 1, _BEAM_SIZE, length), np.int64)
+    totals = np.empty((length + 1, _BEAM_SIZE))
     # For each path, the node of its last k graphones, or -1 where the model has none.
-    contexts = np.zeros((length + 1, _BEAM_SIZE, order), np.int64)
-    for k in range(1, order):
-        contexts[0, 0, k] = 1 if k == 1 else -1
-    parents, choices = np.zeros(_BEAM_SIZE, np.int64), np.zeros(_BEAM_SIZE, np.int64)
+    contexts = np.empty((length + 1, _BEAM_SIZE, order), np.int64)
+    totals[0, 0] = 0.0
+    for k in range(order):
+        contexts[0, 0, k] = k if k < 2 else -1
+    parents, choices = np.empty(_BEAM_SIZE, np.int64), np.empty(_BEAM_SIZE, np.int64)
     alive = 1
     for step in range(length):
         first, last = spans[step, 0], spans[step, 1]
-        prices = np.zeros(last - first, np.float64)
+        prices = np.empty(last - first)
+        for choice in range(last - first):
+            prices[choice] = 0.0
         ranked, kept = totals[step + 1], 0
         for path in range(alive):
             for k in range(order):
@@ -162,7 +165,7 @@ def _search(
             parent, label = parents[path], choices[path]
             for earlier in range(step):
                 paths[step + 1, path, earlier] = paths[step, parent, earlier]
-            paths[step + 1, path, step] = label
+            paths[step + 1, path, step], contexts[step + 1, path, 0] = label, 0
             for k in range(1, order):
                 node = contexts[step, parent, k - 1]
                 contexts[step + 1, path, k] = -1

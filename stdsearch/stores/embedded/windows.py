@@ -24,7 +24,9 @@ def windows_of(cells: Bytes) -> Ints:
     rows, bins = cells.shape
     windows, count = np.empty((rows * bins, 4), np.int64), 0
     sounds, firsts = np.empty(bins + 2, np.int64), np.empty(bins + 2, np.int64)
-    latest = np.full(bins, -1, np.int64)
+    latest = np.empty(bins, np.int64)
+    for bin_ in range(bins):
+        latest[bin_] = -1
     earlier = np.empty(rows * bins, np.int64)  # Each window's forerunner in its bin.
     for row in range(rows):
         words = room = sounds[0] = 0
