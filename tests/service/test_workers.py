@@ -13,8 +13,10 @@ from pathlib import Path
 import httpx
 import pytest
 
+from stdsearch import Archive
 from tests.service.calls import add, captions, found
 from tests.services.http_service import HttpService
+from tests.services.receiver import Receiver
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Other systems have one worker.")
 
@@ -82,7 +84,17 @@ def test_workers_share_writes_and_counts_and_are_replaced_and_end_with_the_paren
     eventually(lambda: not any(map(is_running, second)))
 
 
-def test_sigterm_gets_every_workers_requests_an_answer(service, clients, tmp_path):
+def test_detections_are_posted_once_and_sigterm_gets_every_request_an_answer(service, clients, tmp_path):
+    with closing(Receiver()) as receiver, Archive(tmp_path / "a.db") as archive:
+        archive.watchlists.save("names", ["Affimed"])
+        archive.webhooks.set("names", receiver.url)
+        receiver.answer = lambda _: time.sleep(0.2) or 200  # Long enough for both workers to have a try.
+        for number in range(6):
+            add(clients[number % 2], f"r{number}")
+        receiver.wait_for(lambda: len(receiver.accepted) >= 6)
+        eventually(lambda: not archive.store.watches.outbox.count("names"))
+        assert sorted(it["recording"] for it in receiver.accepted) == [f"r{number}" for number in range(6)]
+
     workers = workers_of(service)
     with (
         closing(sqlite3.connect(tmp_path / "a.db", isolation_level=None)) as writer,
