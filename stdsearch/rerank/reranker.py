@@ -34,7 +34,7 @@ class Reranker:
         table = places.table
         scores = FLOOR * (1 - table["cost"]).clip(0, 1)
         if (chosen := survey.shortlist(places) & ~places.is_certain).any():
-            log_odds = self._log_odds(places.only(chosen), survey, min(segments, self._largest_seen()))
+            log_odds = self._log_odds(places.only(chosen), survey, self._size_seen(segments))
             scores[chosen] = probability(log_odds + self._prior(places.only(chosen), segments))
         scores = np.maximum(scores, self.threshold * _sounds_the_same(places))
         scores[places.is_certain] = 1
@@ -56,12 +56,13 @@ class Reranker:
             [self.svm.log_odds(features(it, survey, segments)[:, columns]) for it in spelled], axis=0
         )
 
-    def _largest_seen(self) -> int:
-        """In segments. Of a larger archive, only the places that it holds are evidence."""
+    def _size_seen(self, segments: int) -> int:
+        """The nearest within the sizes that training saw. Beyond them, the SVM would only guess."""
         if "exposure" not in self.reads:
             return self.segments
         column, kernel = self.reads.index("exposure"), self.svm.kernel
-        return segments_at(kernel.support[:, column].max() * kernel.scales[column] + kernel.means[column])
+        largest = segments_at(kernel.support[:, column].max() * kernel.scales[column] + kernel.means[column])
+        return max(min(segments, largest), self.segments)
 
     def _prior(self, places: Places, segments: int) -> Floats | float:
         """A model of format 1 learned nothing of size. It counts on odds that fall with the square root."""

@@ -115,3 +115,9 @@ def test_damaged_model_is_refused_by_name(tmp_path, damage, message):
     (tmp_path / "bad.json").write_text(json.dumps(model))
     with pytest.raises(InputError, match=rf"bad\.json: .*{message}"):
         Model.load(tmp_path / "bad.json")
+
+
+def test_small_archive_is_judged_as_the_smallest_that_training_saw():
+    tiny, small = (judge("Liechtenstein", size, a=saying("Lichtenstein")) for size in (1, 1000))
+    assert tiny == small
+    assert tiny[1]
