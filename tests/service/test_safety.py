@@ -173,6 +173,7 @@ def test_page_runs_only_its_own_script_files(embedded, folder, monkeypatch):
 )
 def test_command_starts_only_when_it_is_safe_or_told_to(tmp_path, monkeypatch, options, status, outcome):
     monkeypatch.setattr(running, "run", lambda _, settings, host, port: print(host, settings.api_key))
+    monkeypatch.setenv("STDSEARCH_WORKERS", "1")
     result = CliRunner().invoke(main, ["serve", "--store", str(tmp_path / "new.db"), *options.split()])
     assert result.exit_code == status and outcome in result.output
     assert (tmp_path / "new.db").exists() == (status == 0)
