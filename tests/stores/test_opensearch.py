@@ -95,14 +95,14 @@ def test_error_that_breaks_every_trigram_still_gives_a_candidate(archive, tmp_pa
     assert candidates(archive, term) == ["near"]
 
 
-@pytest.mark.parametrize(("segments", "fetched"), [(40, 200), (69_000, 230), (10**9, 260)])
+@pytest.mark.parametrize(("segments", "fetched"), [(40, 300), (99_000, 330), (10**9, 360)])
 @pytest.mark.parametrize("node", ["opensearch2"], indirect=True)
 def test_larger_archive_gives_more_candidates_than_were_asked_for(
     archive, tmp_path, monkeypatch, segments, fetched
 ):
-    archive.index(write_words(tmp_path / "a.jsonl", "the basket is here " * 6000), language="en")
-    assert archive.status().segments > 260
-    monkeypatch.setattr(queries, "_MOST_DEPTH", 260)
+    archive.index(write_words(tmp_path / "a.jsonl", "the basket is here " * 8500), language="en")
+    assert archive.status().segments > 360
+    monkeypatch.setattr(queries, "_MOST_DEPTH", 360)
     with archive.store.snapshot() as snapshot:
         snapshot.sizes = {"en": segments}
         (found,) = snapshot.candidates([Query.of(Term("baskets"), language_for("en"), Lexicon())], 10)

@@ -25,6 +25,7 @@ _BULK_BYTES = 5 << 20  # Small AWS nodes refuse 10 MiB.
 _BULK_REPLY = "items.*.status,items.*.error,items.*._seq_no,items.*._primary_term"
 _to_json = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
 _KEEP_ALIVE = "2m"  # Between two requests of a search.
+_SAME_COPIES = "stdsearch"  # A preference. Copies of a shard may rank ties differently.
 _LOST = re.compile("search_context_missing|no node found for id")
 _PROMPT_SECONDS = 5.0  # For a request that searches nothing, unless it is part of a write.
 HOLD_SUFFIX = "-held"  # Of the alias that marks an index's write block as a rebuild's own.
@@ -108,11 +109,15 @@ class Cluster:
             lambda: self._whole(self._request("POST", f"/{index}/_search", body, parameters)), READ_PATIENCE
         )
 
+    def glance(self, index: str, body: Json) -> Json:
+        """A cheap search, tried once, of the copies that a point in time would read."""
+        parameters = {"allow_partial_search_results": "false", "preference": _SAME_COPIES, **self.prompt()}
+        return self._whole(self._request("POST", f"/{index}/_search", body, parameters))
+
     @contextmanager
     def point_in_time(self, index: str) -> Iterator["PointInTime"]:
-        # Copies of a shard may rank ties differently, so every search prefers the same ones.
         path, options = self.dialect.opening(index)
-        options |= {"keep_alive": _KEEP_ALIVE, "preference": "stdsearch"}
+        options |= {"keep_alive": _KEEP_ALIVE, "preference": _SAME_COPIES}
         reply = self._request("POST", path, None, options | self.prompt())
         moment = PointInTime(self, self.dialect.id_in(reply))
         try:

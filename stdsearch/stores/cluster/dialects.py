@@ -16,8 +16,6 @@ class Dialect(Protocol):
     """The parameters of a writer's reads."""
     same_copy: str
     """What follows a shard's number in a preference, so that every search reads one copy of it."""
-    depth_factor: int
-    """Multiplies the fewest candidates to fetch. More cost time, and bring mostly weak hits."""
 
     def archive_index(self, template: _Json) -> _Json:
         """`mappings/archive.json` as this engine takes it."""
@@ -35,7 +33,6 @@ class OpenSearch:
     repeats_tokens = False
     from_primary: Mapping[str, str] = {"preference": "_primary"}
     same_copy = "_primary_first"
-    depth_factor = 1
 
     def archive_index(self, template: _Json) -> _Json:
         return template
@@ -55,7 +52,6 @@ class Elasticsearch:
     # It has no such preference. A replica lags only by writes under way, and those show as conflicts.
     from_primary: Mapping[str, str] = {}
     same_copy = "stdsearch"
-    depth_factor = 2  # With 1, English MAP is 0.014 below a full scan's.
 
     def archive_index(self, template: _Json) -> _Json:
         analyzers = template["settings"].pop("analysis")["analyzer"]

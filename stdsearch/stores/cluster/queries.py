@@ -11,27 +11,32 @@ from stdsearch.stores.cluster.tokens import query_tokens
 PAYLOADS = {"stored_fields": "_none_", "docvalue_fields": ["payload"]}
 FENCED = {"term": {"fenced": True}}
 
-SIZES = {
-    "query": {"term": {"kind": "recording"}},
-    "size": 0,
+# Every change that a search can see rewrites one of these documents, under a new sequence number.
+_DESCRIBING = {"bool": {"should": [{"terms": {"kind": ["recording", "settings"]}}, FENCED]}}
+_VERSIONS = {"terms": {"field": "_index"}, "aggs": {"numbers": {"stats": {"field": "_seq_no"}}}}
+STATE = {"query": _DESCRIBING, "size": 0, "aggs": {"versions": _VERSIONS}}
+"""A node answers this from its request cache until the index changes."""
+
+STATE_AND_SIZES = STATE | {
     "aggs": {
+        "versions": _VERSIONS,
         "languages": {
             "terms": {"field": "language", "size": 10_000},
             "aggs": {"segments": {"sum": {"field": "segments"}}},
-        }
+        },
     },
 }
 
 # A recording's documents share a shard, so their numbers there settle every tie.
 _BY_PLACE = ["recording", "_doc"]
 _MOST_TERMS = 65_536
-_LEAST_DEPTH, _MOST_DEPTH = 200, 2000
+_LEAST_DEPTH, _MOST_DEPTH = 300, 2000  # On training data, 250 lose more than 0.01 of MAP.
 _SEGMENTS_PER_CANDIDATE = 300
 
 
-def depth_for(segments: int, factor: int) -> int:
+def depth_for(segments: int) -> int:
     """The fewest candidates to fetch. Those that outrank a match by chance grow with the archive."""
-    return min(max(segments // _SEGMENTS_PER_CANDIDATE, factor * _LEAST_DEPTH), _MOST_DEPTH)
+    return min(max(segments // _SEGMENTS_PER_CANDIDATE, _LEAST_DEPTH), _MOST_DEPTH)
 
 
 def filtered(filters: Filters, **terms: str) -> Json:

@@ -21,6 +21,8 @@ _FIRST_PAGE, _LARGEST_PAGE = 250, 4000
 
 
 class ClusterSnapshot:
+    """Several threads may read one at once."""
+
     def __init__(self, moment: PointInTime, index: str, kept: settings.KeptSettings) -> None:
         self._moment, self._plain = moment, Labels(moment.search).in_place_of_ranges
         fences = bodies.in_order(bodies.FENCED) | {"size": _LARGEST_PAGE}
@@ -29,15 +31,16 @@ class ClusterSnapshot:
             "_source": False,
             "seq_no_primary_term": True,
         }
-        fenced, found, summary = moment.search_many([fences, version, bodies.SIZES])
+        fenced, found, summary = moment.search_many([fences, version, bodies.STATE_AND_SIZES])
+        # Format 1 has no settings document, and its lexicon changes without a trace in any other.
+        self.state = state_in(summary) if _hits_in(found) else None
         self.settings = kept.seen_in(next(iter(_hits_in(found)), None), index)
         self.sizes: Mapping[str, int] = sizes_in(summary["aggregations"]["languages"]["buckets"])
         manifests = (json.loads(payload_of(hit)) for hit in self._hits(fences, fenced))
         self._hidden = {revision.encode() for manifest in manifests for revision in manifest["hidden"]}
 
     def candidates(self, queries: Sequence[Query], count: int) -> list[Candidates]:
-        size, dialect = self.sizes.get(queries[0].language.code, 0), self._moment.cluster.dialect
-        depth = max(count, bodies.depth_for(size, dialect.depth_factor))
+        depth = max(count, bodies.depth_for(self.sizes.get(queries[0].language.code, 0)))
         pairs = [
             (bodies.in_order(bodies.written(it)) | {"size": count + 1}, bodies.nearest(it) | {"size": depth})
             for it in queries
@@ -94,6 +97,14 @@ class ClusterSnapshot:
                 return
             size = min(2 * body["size"], _LARGEST_PAGE)
             body, reply = body | {"search_after": hits[-1]["sort"], "size": size}, None
+
+
+def state_in(reply: Json) -> list[Json] | None:
+    """What tells this state of the store from any other, given the reply to `STATE`.
+
+    None for several shards: each numbers its own writes, so changes on two could cancel out.
+    """
+    return reply["aggregations"]["versions"]["buckets"] if reply["_shards"]["total"] == 1 else None
 
 
 def _cursor(written: Iterator[bytes], count: int, near: Iterator[bytes], depth: int) -> Candidates:

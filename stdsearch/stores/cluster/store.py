@@ -16,7 +16,7 @@ from stdsearch.stores.cluster.queries import FENCED, filtered
 from stdsearch.stores.cluster.ranges import Labels
 from stdsearch.stores.cluster.refusals import ExistsError, MissingError
 from stdsearch.stores.cluster.settings import KeptSettings
-from stdsearch.stores.cluster.snapshot import ClusterSnapshot
+from stdsearch.stores.cluster.sharing import SharedSnapshots
 from stdsearch.stores.cluster.watches import ClusterWatches
 from stdsearch.stores.cluster.writing import Writer, fetch
 from stdsearch.stores.connection import Connection
@@ -32,6 +32,7 @@ class ClusterStore:
         self.address, self._name = self._address.shown, self._address.name
         self._cluster = Cluster(self._address.url, connection)
         self._settings = KeptSettings(self._cluster, self.address)
+        self._snapshots = SharedSnapshots(self._cluster, self._name, self._settings)
         self._is_switching = False
         self._watches = ClusterWatches(self._cluster, self._name, self._address.options, self.entries)
         self.watches: Watches = self._watches
@@ -50,8 +51,8 @@ class ClusterStore:
 
     @contextmanager
     def snapshot(self) -> Iterator[Snapshot]:
-        with self._cluster.point_in_time(self._name) as moment:
-            yield ClusterSnapshot(moment, self._name, self._settings)
+        with self._snapshots.current() as snapshot:
+            yield snapshot
 
     def settings(self) -> Settings:
         return self._settings.read(self._name)
@@ -117,6 +118,7 @@ class ClusterStore:
 
     def faults(self) -> list[str]:
         """The engine has checksums of its own, so this looks only for documents that have gone."""
+        self._snapshots.close()  # Such a loss changes no manifest, so an earlier snapshot would seem current.
         with self.snapshot() as snapshot:
             counted = {code: sum(map(len, snapshot.segments(code, Filters()))) for code in snapshot.sizes}
             short = sum(snapshot.sizes.values()) - sum(counted.values())
@@ -151,6 +153,7 @@ class ClusterStore:
             generation = self._generation()
             with drafts.switching(self._cluster, self._name, generation):
                 yield
+                self._snapshots.close()  # The old index is not dropped while one is open.
                 kept, draft = self.settings(), drafts.next_generation(generation)
                 self._settings.change(draft, lambda own: replace(kept, lexicon=own.lexicon))
         finally:
@@ -176,6 +179,7 @@ class ClusterStore:
         )
 
     def close(self) -> None:
+        self._snapshots.close()
         self._cluster.close()
 
     def _generation(self) -> str:
