@@ -62,6 +62,10 @@ class Opened:
         with self.store.snapshot() as snapshot:
             return list(snapshot.sizes)
 
+    def settings(self) -> Settings:
+        """All that the store keeps beside its recordings, as one value to compare with a later one."""
+        return self.store.settings()
+
     def lexicon(self) -> Lexicon:
         """The pronunciations that the store keeps."""
         return self.store.settings().lexicon

@@ -64,11 +64,13 @@ class Reranker:
         largest = segments_at(kernel.support[:, column].max() * kernel.scales[column] + kernel.means[column])
         return max(min(segments, largest), self.segments)
 
-    def _prior(self, places: Places, segments: int) -> Floats | float:
-        """A model of format 1 learned nothing of size. It counts on odds that fall with the square root."""
-        if "exposure" in self.reads:
-            return 0.0
-        return -_SIZE_EXPONENT * np.log(max(segments / self.segments, _SMALLEST_RATIO)) * doubt(places)
+    def _prior(self, places: Places, segments: int) -> Floats:
+        """Chance resemblances are rare in an archive smaller than any that training saw.
+
+        A model of format 1 learned nothing of size, and counts on the same square root in a larger one.
+        """
+        ratio = np.clip(segments / self.segments, _SMALLEST_RATIO, 1 if "exposure" in self.reads else None)
+        return -_SIZE_EXPONENT * np.log(ratio) * doubt(places)
 
     def to_json(self) -> dict[str, Any]:
         settings = {"reads": self.reads, "threshold": round(self.threshold, 4), "segments": self.segments}

@@ -117,7 +117,7 @@ def test_damaged_model_is_refused_by_name(tmp_path, damage, message):
         Model.load(tmp_path / "bad.json")
 
 
-def test_small_archive_is_judged_as_the_smallest_that_training_saw():
-    tiny, small = (judge("Liechtenstein", size, a=saying("Lichtenstein")) for size in (1, 1000))
-    assert tiny == small
+def test_small_archive_asks_less_of_a_near_miss():
+    tiny, usual = (judge("Liechtenstein", size, a=saying("Lickenstein")) for size in (1, 2000))
+    assert tiny[0] > usual[0]
     assert tiny[1]

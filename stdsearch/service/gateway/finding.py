@@ -33,7 +33,7 @@ class Finder:
 
     async def followed(self) -> Followed | None:
         """As the store has it now. Call it before `find`, which then gives nothing older."""
-        settings, lag = await asyncio.to_thread(lambda: (self._archive.store.settings(), self._archive.lag()))
+        settings, lag = await asyncio.to_thread(lambda: (self._archive.settings(), self._archive.lag()))
         if (state := (settings, lag and lag.changed_at)) != self._state:
             self._state, self._outdated = state, {*self._running}
             self._kept.clear()
