@@ -6,7 +6,7 @@ python -m benchmarks.accuracy COLLECTIONS http://localhost:9200 --ablation
 import json
 import re
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict, dataclass, field, replace
@@ -27,6 +27,7 @@ from stdsearch.evaluation import evaluate
 from stdsearch.evaluation.charts import check_chart, draw_curves
 from stdsearch.evaluation.evaluating import DEPTH
 from stdsearch.evaluation.measures import Curve
+from stdsearch.evaluation.tables import read_truth
 from stdsearch.evaluation.timing import timed_transcripts
 from stdsearch.formats import read_terms
 
@@ -120,9 +121,8 @@ class Bench:
         terms = [terms[number * len(terms) // count] for number in range(count)]
         with self._searching(ROWS[row], column) as search:
             hits = [hit for term in terms for hit in search(term)]
-        if COLUMNS[column].has_crowd:
-            hits = _judged_among_crowd(hits)
         truth, classes = collection / "truth.tsv", collection / "term-classes.tsv"
+        hits = _all_judged(hits, {it.recording for own in read_truth(truth).values() for it in own})
         groups = evaluate(None, terms, hits=hits, truth=truth, classes=classes).search
         overall = groups["all"].measures
         oov = groups["unknown"].measures.best_f if "unknown" in groups else None
@@ -157,17 +157,15 @@ class Bench:
                     client.indices.delete(index=index)
 
 
-def _judged_among_crowd(hits: Sequence[Hit]) -> list[Hit]:
-    """The crowd is what people transcribed: a hit there is wrong, unless the term is written, and ignored."""
+def _all_judged(hits: Sequence[Hit], recordings: Collection[str]) -> list[Hit]:
+    """A hit outside the truth's `recordings` is wrong. In the crowd, the term as written is ignored."""
 
-    def letters(text: str) -> str:
-        return "".join(filter(str.isalnum, text.lower()))
+    def is_ignored(hit: Hit) -> bool:
+        term, heard = ("".join(filter(str.isalnum, it.lower())) for it in (hit.term, hit.heard))
+        return hit.recording.startswith("crowd-") and term in heard
 
-    own = [hit for hit in hits if not hit.recording.startswith("crowd-")]
-    wrong = (
-        it for it in hits if it.recording.startswith("crowd-") and letters(it.term) not in letters(it.heard)
-    )
-    return own + [replace(hit, recording=own[0].recording, start=_NEVER, end=_NEVER) for hit in wrong]
+    wrong = partial(replace, recording=min(recordings), start=_NEVER, end=_NEVER)
+    return [hit if hit.recording in recordings else wrong(hit) for hit in hits if not is_ignored(hit)]
 
 
 Results = Mapping[tuple[str, str], Result]

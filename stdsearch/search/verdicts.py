@@ -26,8 +26,8 @@ from stdsearch.stores.protocol import Candidates, Snapshot
 from stdsearch.support.arrays import Flags, Floats
 from stdsearch.support.spool import Spool
 
-FIRST_CANDIDATES = 64
-_CANDIDATES_PER_MATCH = 32  # The cursor goes on while its last page held matches this densely.
+FIRST_CANDIDATES = 128
+_CANDIDATES_PER_MATCH = 64  # The cursor goes on while its last page held matches this densely.
 _LARGEST_PAGE = 2000
 _MOST_LOOKALIKES = 1000  # Segments. A very short term's sounds are in nearly all.
 
