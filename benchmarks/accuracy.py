@@ -122,7 +122,7 @@ class Bench:
         with self._searching(ROWS[row], column) as search:
             hits = [hit for term in terms for hit in search(term)]
         truth, classes = collection / "truth.tsv", collection / "term-classes.tsv"
-        hits = _all_judged(hits, {it.recording for own in read_truth(truth).values() for it in own})
+        hits = _all_judged(hits, read_truth(truth).recordings)
         groups = evaluate(None, terms, hits=hits, truth=truth, classes=classes).search
         overall = groups["all"].measures
         oov = groups["unknown"].measures.best_f if "unknown" in groups else None
