@@ -28,9 +28,18 @@ def verdict(hit):
     return hit.id, hit.recording, hit.start, hit.score, hit.match
 
 
+@pytest.fixture
+def drawn(drawn_once, monkeypatch):
+    """With so few candidates at first, its terms need many pages."""
+    archive, number = drawn_once
+    monkeypatch.setattr(verdicts, "FIRST_CANDIDATES", 3 * number)
+    monkeypatch.setattr(queries, "_LEAST_DEPTH", 1)
+    return archive
+
+
 @pytest.fixture(scope="module", params=[1, 2])
-def drawn(request, new_address, tmp_path_factory):
-    """A random archive. With so few candidates at first, its terms need many pages. One has marks."""
+def drawn_once(request, new_address, tmp_path_factory):
+    """A random archive. The second has marks."""
     generator, folder = random.Random(request.param), tmp_path_factory.mktemp("drawn")
     for number in range(9):
         pool = JAPANESE.split() if number % 3 == 2 else [*VOCABULARY, *LOOKALIKES.split()]
@@ -40,9 +49,7 @@ def drawn(request, new_address, tmp_path_factory):
         if generator.random() < 0.5:
             others = [generator.choice(pool) if generator.random() < 0.2 else word for word in words]
             write_words(folder / f"two/r{number}.jsonl", " ".join(others), speaker=speakers)
-    with pytest.MonkeyPatch.context() as patch, Archive(new_address()) as archive:
-        patch.setattr(verdicts, "FIRST_CANDIDATES", 3 * request.param)
-        patch.setattr(queries, "_LEAST_DEPTH", 1)
+    with Archive(new_address()) as archive:
         assert not archive.index(sorted(folder.iterdir()), processes=1).failures
         if request.param == 2:
             archive.marks.add("Nordex", "northern", right=True)
@@ -50,7 +57,7 @@ def drawn(request, new_address, tmp_path_factory):
             for term in TERMS:
                 for hit in archive.search(term, all=True, limit=None)[:40:7]:
                     archive.marks.add_hit(hit, right=not hit.match)
-        yield archive
+        yield archive, request.param
 
 
 @pytest.mark.parametrize("options", [{}, {"all": True}, {"method": "network"}])

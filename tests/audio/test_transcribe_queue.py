@@ -29,6 +29,8 @@ from tests.samples import CORRECT, write_words
 @pytest.fixture
 def queue(redis_server):
     with closing(Queue(redis_server.url.removesuffix("0") + "7")) as opened:
+        # A worker that the last test killed may still wait at the queue, and would swallow a message.
+        opened.broker.redis.client_kill_filter(_type="normal", skipme=True)
         opened.broker.redis.flushdb()
         yield opened
 
