@@ -153,3 +153,9 @@ def test_json_rows_are_a_table(read, row, is_array):
         ("a", 12, "A"),
         ("b", 12, "A"),
     ]
+
+
+def test_thousands_are_not_taken_for_seconds_of_sparse_speech(words):
+    long = " ".join([FIRST] * 40)
+    with pytest.raises(InputError, match="cannot tell the unit"):
+        words(f"start\tend\ttext\n1\t2,601\t{long}\n12001\t14,601\t{long}\n", "a.tsv")

@@ -7,7 +7,7 @@ by many programs built on it.
 import re
 import unicodedata
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import cycle, pairwise
 from statistics import median
 
 from stdsearch.formats.cues import CLOCK, seconds
@@ -53,8 +53,12 @@ def times_of(document: Document, columns: Columns, rows: Sequence[Row]) -> Times
     ]
     is_whisper = _is_whisper(columns, cells, readings[-1][1])
     if len(readings) > 1:
-        is_fraction = not all(cell.isdigit() for cell in bare)
-        plausible = [it for it in readings if _is_plausible(_pace(columns, rows, it[1]), it[0], is_fraction)]
+        has_marks = not all(cell.isdigit() for cell in bare)
+        plausible = [
+            (unit, times)
+            for (unit, times), grouped in zip(readings, cycle(groupings))
+            if _is_plausible(_pace(columns, rows, times), unit, has_marks and not grouped)
+        ]
         readings = plausible or (readings[-1:] if is_whisper else [])
     if not readings:
         name = columns.start.name
