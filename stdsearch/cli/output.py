@@ -1,13 +1,12 @@
 """Hits as a table, JSON Lines or CSV."""
 
-import csv
 import json
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, islice
 from typing import TYPE_CHECKING, TextIO
 
 from stdsearch.cli.terminal import clock, console_on, printable
-from stdsearch.search.export import safe_cell, write_csv
+from stdsearch.search.export import write_csv, write_rows
 from stdsearch.search.hits import Hit, Hits
 from stdsearch.transcript import Term
 
@@ -81,9 +80,7 @@ def _csv(results: Results, out: TextIO) -> None:
 def write_counts(totals: Iterable[tuple[Term, int | None]], output: str, out: TextIO) -> None:
     rows = [(term.text, total) for term, total in totals]
     if output == "csv":
-        csv.writer(out, lineterminator="\n").writerows(
-            [("term", "hits"), *((safe_cell(a), b) for a, b in rows)]
-        )
+        write_rows(("term", "hits"), rows, out)
     elif output == "jsonl":
         out.writelines(json.dumps({"term": a, "hits": b}, ensure_ascii=False) + "\n" for a, b in rows)
     else:
@@ -95,8 +92,7 @@ def write_wordings(found: Iterable["Wording"], output: str, out: TextIO) -> None
 
     rows = [wording.to_json() for wording in found]
     if output == "csv":
-        cells = ([*map(safe_cell, row.values())] for row in rows)
-        csv.writer(out, lineterminator="\n").writerows([WORDING_FIELDS, *cells])
+        write_rows(WORDING_FIELDS, (row.values() for row in rows), out)
     elif output == "jsonl":
         out.writelines(json.dumps(row, ensure_ascii=False) + "\n" for row in rows)
     elif rows:

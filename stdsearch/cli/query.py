@@ -1,6 +1,5 @@
 """stdsearch query"""
 
-import csv
 import json
 import sys
 from collections.abc import Iterable
@@ -14,7 +13,7 @@ import click
 from stdsearch.cli.options import TEXT, StoreChoice, filter_options, model_option, store_options
 from stdsearch.cli.output import write_table
 from stdsearch.cli.terminal import clock, counted, printable
-from stdsearch.search.export import safe_cell, write_sheet
+from stdsearch.search.export import write_rows, write_sheet
 from stdsearch.search.options import DEFAULT_LIMIT, Options
 
 if TYPE_CHECKING:
@@ -106,8 +105,7 @@ def _write_groups(key: str, groups: list["Group"], output: str) -> None:
     if output == "jsonl":
         sys.stdout.writelines(json.dumps(asdict(it), ensure_ascii=False) + "\n" for it in groups)
     elif output == "csv":
-        rows = (map(safe_cell, astuple(it)) for it in groups)
-        csv.writer(sys.stdout, lineterminator="\n").writerows([GROUP_FIELDS, *rows])
+        write_rows(GROUP_FIELDS, map(astuple, groups), sys.stdout)
     elif groups:
         cells = (
             (it.key or "(none)", it.recordings, it.total, f"{it.recordings / it.total:.0%}", it.hits)

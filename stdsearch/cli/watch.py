@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
@@ -116,7 +116,7 @@ def list_all(store: StoreChoice, output: str) -> None:
             click.echo(json.dumps(row | {"threshold": it.threshold, "player": it.player}, ensure_ascii=False))
     elif lists:
         rows = ((it.name, len(it.terms), counts.get(it.name, 0), it.threshold, it.player) for it in lists)
-        _table(("List", "Terms", "Detections", "Threshold", "Player"), rows)
+        write_table(("List", "Terms", "Detections", "Threshold", "Player"), rows, sys.stdout)
     else:
         click.echo("There are no watchlists. Make one with `stdsearch watch save`.", err=True)
 
@@ -136,7 +136,7 @@ def show(store: StoreChoice, name: str, output: str) -> None:
     columns = ("term", "pronunciation", "threshold")
     rows = [(term.text, term.pronunciation, watchlist.threshold_of(term)) for term in watchlist.terms]
     if output == "table":
-        _table([column.title() for column in columns], rows)
+        write_table([column.title() for column in columns], rows, sys.stdout)
     elif output == "csv":
         write_csv(columns, rows, sys.stdout)
     else:
@@ -224,7 +224,11 @@ def _write_detections(found: Iterable["Detection"], output: str) -> None:
         )
         for it in found
     ]:
-        _table(("When (UTC)", "List", "Term", "Recording", "Time", "Score", "Speaker", "Context"), rows)
+        write_table(
+            ("When (UTC)", "List", "Term", "Recording", "Time", "Score", "Speaker", "Context"),
+            rows,
+            sys.stdout,
+        )
     else:
         click.echo("No detections.", err=True)
 
@@ -252,7 +256,3 @@ def import_to(store: StoreChoice, url: str) -> None:
     from stdsearch.watching.dashboard import import_dashboard
 
     click.echo(printable(import_dashboard(url, store.address, store.connection())))
-
-
-def _table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    write_table(columns, rows, sys.stdout)

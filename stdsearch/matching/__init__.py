@@ -1,1 +1,1 @@
-"""Finding a term in segments: the scan that picks candidates, and the exact DP that verifies them."""
+"""Finding a term in segments: the stretches worth a look, and the exact DP that verifies them."""

@@ -70,7 +70,7 @@ class Svm:
 
 @kernel
 def _squared_distances(points: Floats, support: Floats) -> Floats:
-    """BLAS would wake its threads for so small a product, and they would spin against the scan's."""
+    """BLAS would wake its threads for so small a product, and they would spin against other searches."""
     squares = np.empty((len(points), support.shape[1]))
     for point in range(len(points)):
         own = squares[point]

@@ -12,10 +12,14 @@ from stdsearch.support.spool import Spool
 _FORMULA_MARKS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-def write_csv(hits: Iterable[Hit], out: TextIO) -> None:
+def write_rows(columns: Iterable[str], rows: Iterable[Iterable[object]], out: TextIO) -> None:
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(HIT_FIELDS)
-    writer.writerows([safe_cell(value) for value in hit.to_json().values()] for hit in hits)
+    writer.writerow(columns)
+    writer.writerows(map(safe_cell, row) for row in rows)
+
+
+def write_csv(hits: Iterable[Hit], out: TextIO) -> None:
+    write_rows(HIT_FIELDS, (hit.to_json().values() for hit in hits), out)
 
 
 def write_sheet(rows: Iterable[Mapping[str, Any]], out: TextIO) -> None:

@@ -1,6 +1,5 @@
 """Spreads work that is mostly in kernels over the cores."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,13 +9,11 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def on_every_core(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
     """In order. The caller's thread takes the items, and stays only a few ahead."""
-    with ThreadPoolExecutor(threads := min(cores(), 8)) as pool:
+    import loky  # Late, since most searches never come here.
+
+    with ThreadPoolExecutor(threads := min(loky.cpu_count(), 8)) as pool:
         running: deque[Future[_Result]] = deque()
         for item in items:
             running.append(pool.submit(work, item))
