@@ -31,7 +31,7 @@ SAME = pairs("""
     Itou=伊藤 Hukusima=福島 Tyûgoku=中国 Shimbashi=新橋 Sapporo=札幌 Ken'ichi=健一 Yamada_Taro=山田太郎
     學校=学校 國際會議=国際会議 渡邊=渡辺 髙橋=高橋 廣島=広島
     売上=売り上げ 子供=子ども コンピューター=コンピュータ 2アウト=ツーアウト 3-2=三対二 平成元年=平成1年
-    03-1234-5678=0312345678 いとう=伊藤 龍馬=竜馬
+    03-1234-5678=0312345678 いとう=伊藤 龍馬=竜馬 既に=すでに 固い=かたい けっこう=結構
 """)
 ONE_WAY = pairs("""
     小鳥遊(たかなし)=小鳥遊 小鳥遊《たかなし》=たかなし 東海林（しょうじ）太郎=東海林太郎 Kawano=河野
@@ -101,3 +101,8 @@ def test_no_text_fails_and_none_is_other_than_itself(term, written):
 )
 def test_only_a_far_commoner_ordinary_homophone_is_left_to_the_svm(term, heard, is_left):
     assert _outweighs((heard,), Query(term, Japanese(), ())) == is_left
+
+
+@pytest.mark.parametrize(("term", "words"), [("支店", "し て ん"), ("指摘", "し て き"), ("風邪", "風")])
+def test_other_words_of_the_same_sound_are_no_notation(term, words):
+    assert Japanese().relation(term, Heard((), tuple(words.split()), ())) is Relation.OPEN

@@ -37,6 +37,7 @@ _COUNTER = re.compile(
 _PREFIXES = ("非", "不", "無", "未", "ノー", "ノン")
 _NEGATION = re.compile(f"(?:{'|'.join(_PREFIXES)})(?=.)")
 _PARTICLES = frozenset("はがのをにでともへ")
+_CONTENT_WORDS = frozenset({"動詞", "形容詞", "副詞"})
 _LEADING_SIGN = re.compile(r"[¥￥\\$＄€£−-]\s*$")
 
 
@@ -53,6 +54,12 @@ class _Text(NamedTuple):
     def is_nouns(self) -> bool:
         spoken = [it.entry for it in self.morphemes if it.sounds]
         return all("," not in entry or ",名詞," in entry or ",接頭詞," in entry for entry in spoken)
+
+    @property
+    def kind(self) -> str:
+        """The part of speech of a single word that has a meaning of its own."""
+        spoken = [it.entry.split(",") for it in self.morphemes if it.sounds]
+        return "".join(_CONTENT_WORDS.intersection(spoken[0][1:2])) if len(spoken) == 1 else ""
 
     @property
     def is_name(self) -> bool:
@@ -145,12 +152,11 @@ def relation(term: str, heard: Heard) -> Relation:
         return Relation.OPEN
     if _DIGITS.search(keys(term)[0]):
         heard = _with_whole_numbers(heard)
-    own, written = _text(term), "".join(heard.words)
-    if _is_negated(own, heard) or _is_no_number(term, heard):
+    if _is_negated(_text(term), heard) or _is_no_number(term, heard):
         return Relation.OTHER
-    if any(_share_key(own.keys, keys(it)) for it in _with_signs(heard)):
+    if any(_share_key(keys(term), keys(it)) for it in _with_signs(heard)):
         return Relation.SAME
-    if _is_other_script(term, written):
+    if _is_other_script(term, heard.words):
         return Relation.SAME
     is_other = _is_other_number(term, heard) or _is_inside_word(term, heard)
     return Relation.OTHER if is_other else Relation.OPEN
@@ -208,13 +214,17 @@ def _is_negated(own: _Text, heard: Heard) -> bool:
     return len(affirmed) > 1 and any(text == affirmed and found != count for text, found in stripped)
 
 
-def _is_other_script(term: str, written: str) -> bool:
+def _is_other_script(term: str, words: tuple[str, ...]) -> bool:
     """One is the sound of the other. Two spellings in kanji that sound alike may be two words."""
+    written = "".join(words)
     own, other = _text(term), _text(written)
+    # Taken alone, the してん of 何してんの would pass for a noun.
+    is_whole = len(words) <= len(other.morphemes) or not 0 < count_morae(other.plain) < _SHORT
+    is_alike_in_kind = is_whole and (other.is_nouns or own.kind == other.kind != "")
     usual = own.plain or b"".join(_ways(term)[:1])
     if other.plain and _sound_alike(other, usual):
         is_telling = count_morae(usual) >= (_SHORTEST_WORD if own.is_name else _SHORT + 1)
-        return is_telling or other.is_romaji or other.is_nouns
+        return is_telling or other.is_romaji or is_alike_in_kind
     if other.plain and own.is_name and not own.plain and any(_sound_alike(other, way) for way in _ways(term)):
         return count_morae(other.plain) >= _SHORTEST_WORD and (other.is_romaji or other.is_name)
     if other.plain and _has_quantity(term):
@@ -224,13 +234,14 @@ def _is_other_script(term: str, written: str) -> bool:
     if count_morae(own.plain) > _SHORT and _DIGITS.search(written) and own.plain in _ways(written):
         return True
     is_named = any(keys(name) == other.keys for name in _names(term))
-    return is_named or (other.is_nouns and _sound_alike(own, other.sounds))
+    return is_named or (is_alike_in_kind and _sound_alike(own, other.sounds))
 
 
 def _differ_in_kana(key: str, other: str) -> bool:
-    """As 売上 and 売り上げ do, or 子供 and 子ども."""
+    """As 売上 and 売り上げ do, or 子供 and 子ども, but not 風邪 and 風."""
     fewer, more = sorted((set(_KANJI.findall(it)) for it in (key, other)), key=len)
-    return bool(fewer) and (fewer == more or (fewer < more and key[0] == other[0]))
+    has_kana = bool(_KANJI.sub("", key + other))
+    return bool(fewer) and (fewer == more or (fewer < more and key[0] == other[0] and has_kana))
 
 
 def _is_no_number(term: str, heard: Heard) -> bool:
