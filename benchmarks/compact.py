@@ -136,7 +136,9 @@ class Bench:
         terms, path = read_terms(self._collection / "terms.txt"), self._folder / "point.db"
         path.unlink(missing_ok=True)
         with Archive(path, models=[self.model]) as archive:
-            updates = [Update(self._stored[own[0].track.recording], own, None) for own in tracks]
+            stored = (self._stored[own[0].track.recording] for own in tracks)
+            marked = (replace(it, entry=replace(it.entry, compact=method != FULL)) for it in stored)
+            updates = [Update(it, own, None) for it, own in zip(marked, tracks, strict=True)]
             archive.store.write(updates, archive.store.settings())
             found = archive.search_many(terms, options=Options(all=True, limit=200))
             hits = [hit for own in found for hit in own]
@@ -147,7 +149,7 @@ class Bench:
             arcs_in(segment, before.stop_bin - segment.first_bin if segment.first_bin else 0)
             for before, segment in zip([segments[0], *segments], segments, strict=False)
         )
-        networks = sum(len(encode(segment)) for segment in segments)
+        networks = sum(len(encode(segment, method != FULL)) for segment in segments)
         tokens = sum(len(text) for segment in segments for text in segment_tokens(segment).values())
         best_f = (groups[name].measures.best_f for name in ("known", "unknown"))
         return Point(method, arcs, networks + _embedded_tokens(path), networks + tokens, *best_f)

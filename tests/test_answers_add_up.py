@@ -75,16 +75,23 @@ def test_filters_only_remove_hits(drawn, options):
         assert len({it[0] for it in hits}) == len(hits)
 
 
+def test_all_only_adds_hits_after_the_matches(drawn):
+    for term in TERMS:
+        matches, every = (drawn.search(term, limit=None, all=it) for it in (False, True))
+        assert [hit for hit in every if hit.match] == every[: len(matches)] == matches
+
+
 @pytest.mark.parametrize("term", TERMS)
 def test_limits_pages_counts_and_streams_agree(drawn, term):
     whole = drawn.search(term, limit=None)
     for limit in (1, 7):
         first = drawn.search(term, limit=limit)
         assert (first, first.truncated) == (whole[:limit], len(whole) > limit)
-    pages = [drawn.search(term, limit=len(whole) // 3 + 1, total=True)]
-    while pages[-1].next:
-        pages.append(drawn.search(term, limit=len(pages[0]), after=pages[-1].next, total=True))
-    assert [*chain(*pages)] == [*drawn.stream(term)] == whole
+    for total in False, True:
+        pages = [drawn.search(term, limit=len(whole) // 5 + 1, total=total)]
+        while pages[-1].next:
+            pages.append(drawn.search(term, limit=len(pages[0]), after=pages[-1].next, total=total))
+        assert [*chain(*pages)] == [*drawn.stream(term)] == whole
     assert {page.total for page in pages} == {len(whole)}
 
 
@@ -109,16 +116,15 @@ def test_work_follows_the_matches_and_not_the_limit(tmp_path, monkeypatch):
     for number in range(30):
         write_words(tmp_path / f"asr/{number:02}.jsonl", f"{UNRELATED} " * 300)
     write_words(tmp_path / "asr/needle.jsonl", MISSPELLED)
-    verified, detect = [], verdicts.Inquiry.verdicts_in
+    verified, detect = [], verdicts.Inquiry._places_in
     monkeypatch.setattr(
-        verdicts.Inquiry,
-        "verdicts_in",
-        lambda self, batch: verified.append(len(batch)) or detect(self, batch),
+        verdicts.Inquiry, "_places_in", lambda self, batch: verified.append(len(batch)) or detect(self, batch)
     )
     with Archive(tmp_path / "archive.db") as archive:
         archive.index(tmp_path / "asr", processes=1)
         assert (len(archive.search("Liechtenstein", limit=100_000)), verified) == (1, [])
-        assert archive.search("order", limit=5).truncated
+        assert (archive.search("order", limit=5).truncated, verified) == (True, [])
+        assert archive.search("order", limit=5, method="network").truncated
         assert 0 < sum(verified) < archive.status().segments / 4
         assert archive.search("order", limit=5, total=True).total == 30 * 300
 

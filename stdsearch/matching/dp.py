@@ -37,7 +37,9 @@ def match(sounds: Sounds, arcs: Arcs, costs: Costs, *, ceiling: float, unit: Uni
         edits = syllable_distances(np.append(0, syllables_of(sounds)), np.append(0, heard), costs.edits)
         if costs.is_unit:
             edits = np.ceil(edits)
-    table = np.rint(edits.T * _STEPS_PER_UNIT).astype(np.int64, order="C") << _START_BITS
+    table = np.empty((edits.shape[1] + 1, len(edits)), np.int64)
+    table[:-1] = np.rint(edits.T * _STEPS_PER_UNIT)
+    table <<= _START_BITS
     length = len(edits) - 1
     found = _match(arcs, table, costs.few_votes, costs.few_empty_votes, costs.inside_word, ceiling * length)
     segments, firsts, stops, steps = np.array(found, np.int64).reshape(-1, 4).T
@@ -53,12 +55,14 @@ def _cell(cost: float) -> int:
 def _match(
     arcs: Arcs, table: Ints, few_votes: float, few_empty_votes: float, inside_word: float, budget: float
 ) -> list[tuple[int, int, int, int]]:
-    """`table[a, j]` is the cost of symbol a against the term's j-th unit; row and column 0 mean none."""
+    """`table[a, j]` is the cost of symbol a against the term's j-th unit; row and column 0 mean none.
+
+    Its last row is room for the cheapest of a bin's arcs, since views of rows are slow to make.
+    """
     segments, bins, symbols, votes, empty, opens, firsts, stops = arcs
     length = table.shape[1] - 1
     limit = _cell(budget) + (1 << _START_BITS)
-    deletions = table[0]
-    column, cheapest = np.empty(length + 1, np.int64), np.empty(length + 1, np.int64)
+    deletions, column = table[0], np.empty(length + 1, np.int64)
     found = [(0, 0, 0, 0)][:0]
     for segment in range(len(segments) - 1):
         origin, end = segments[segment], segments[segment + 1]
@@ -68,15 +72,16 @@ def _match(
         last_start = -1
         for bin_ in range(origin, end):
             if bins[bin_ + 1] - bins[bin_] == 1 and votes[bins[bin_]] == 1:
-                edits = table[symbols[bins[bin_]]]
+                row = symbols[bins[bin_]]
             else:
-                edits = cheapest
-                edits[:] = _NEVER
+                row = len(table) - 1
+                for place in range(length + 1):
+                    table[row, place] = _NEVER
                 for arc in range(bins[bin_], bins[bin_ + 1]):
                     penalty = _cell(few_votes * (1 - votes[arc]) ** 2)
                     for place in range(length + 1):
-                        edits[place] = min(edits[place], table[symbols[arc], place] + penalty)
-            insertion = edits[0]
+                        table[row, place] = min(table[row, place], table[symbols[arc], place] + penalty)
+            insertion = table[row, 0]
             if empty[bin_]:
                 # A recogniser that drops a whole phrase leaves a run of empty arcs. If skipping them
                 # were free, any term could match across the run.
@@ -85,9 +90,9 @@ def _match(
             edge = _cell(inside_word * (1 - opens[bin_ + 1])) if bin_ + 1 < end else 0
             diagonal, above = column[0], edge | bin_ + 1 - origin
             column[0] = above
-            for place in range(1, length + 1):
+            for place in range(np.uint64(1), np.uint64(length + 1)):  # Unsigned, to spare a test each.
                 left = column[place]
-                above = min(min(diagonal + edits[place], left + insertion), above + deletions[place])
+                above = min(min(diagonal + table[row, place], left + insertion), above + deletions[place])
                 diagonal, column[place] = left, above
 
             start = origin + (above & (1 << _START_BITS) - 1)

@@ -1,24 +1,23 @@
 """From candidate segments to detections: each place where the term may have been said, once."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from stdsearch.matching.costs import Costs
 from stdsearch.matching.dp import match
-from stdsearch.matching.spans import likely_spans
 from stdsearch.matching.written import find_written
 from stdsearch.network.arcs import Unit, arcs_of
 from stdsearch.network.encoding import SegmentBatch, lay_out
 from stdsearch.network.segment import OVERLAP_BINS, join
 from stdsearch.query.spoken import Query
-from stdsearch.support.arrays import Flags, Ints
+from stdsearch.support.arrays import Flags, Floats, Ints
 from stdsearch.support.compiled import kernel
 
 CEILING = 0.6
 """The highest cost per phoneme that still counts as a detection."""
 LATER_VARIANT = 0.1  # What a less likely pronunciation adds to a match's total cost.
+_FAINT, _NEARLY_BEST = 0.4, 0.04  # Beyond the first, only a segment's best places are worth showing.
 _UNANIMOUS = 0.99  # Stored votes are rounded.
 
 PLACE = np.dtype(
@@ -70,36 +69,53 @@ class Places:
         return Places(self.query, self.batch, self.table.compress(chosen))
 
 
-def verify(
-    query: Query, batch: SegmentBatch, costs: Costs, unit: Unit = Unit.PHONEME, *, only_likely: bool = False
-) -> Places:
-    """Every occurrence in the batch, by sound or as written; or by sound `only_likely` ones."""
+def verify(query: Query, batch: SegmentBatch, costs: Costs, unit: Unit = Unit.PHONEME) -> Places:
+    """Every occurrence in the batch, by sound or as written."""
     batch = long_enough(query, batch)
+    table = _records_in(query, batch, np.ones(len(batch), bool), costs, unit, CEILING)
+    return Places(query, batch, one_per_place(table, batch))
+
+
+def verify_screened(
+    query: Query, batch: SegmentBatch, least: Floats, costs: Costs, reach: float, *, faint: bool = False
+) -> Places:
+    """The written occurrences, and those that cost up to `reach`, in segments that are `long_enough`.
+
+    `least` (N,) is what the screen found. `faint` adds costlier ones, and changes none of the others.
+    """
+    ceiling = CEILING if faint else reach
+    table = _records_in(query, batch, least <= ceiling, costs, Unit.PHONEME, ceiling)
+    limits = np.maximum(least + _NEARLY_BEST, max(reach, _FAINT))[table["segment"]] if faint else reach
+    table = table.compress((table["cost"] <= limits) | (table["row"] >= 0))
+    return Places(query, batch, one_per_place(table, batch, reach))
+
+
+def _records_in(
+    query: Query, batch: SegmentBatch, is_wanted: Flags, costs: Costs, unit: Unit, ceiling: float
+) -> np.ndarray:
     parts = [written_records(query, batch, costs)]
     by_syllable = batch.by_syllable | (unit == Unit.SYLLABLE)
-    if len(chosen := np.flatnonzero(~by_syllable)):
-        spans = likely_spans(query, batch, chosen) if only_likely else batch.whole_spans(chosen)
-        parts += _by_sound(query, batch, spans, costs, Unit.PHONEME)
     # Syllable distances are per phoneme already, so the two kinds of cost compare as they are.
-    if len(chosen := np.flatnonzero(by_syllable)):
-        parts += _by_sound(query, batch, batch.whole_spans(chosen), costs, Unit.SYLLABLE)
-    return Places(query, batch, one_per_place(_joined(parts), batch))
+    for own, is_own in (Unit.PHONEME, ~by_syllable), (Unit.SYLLABLE, by_syllable):
+        if query.variants and len(chosen := np.flatnonzero(is_wanted & is_own)):
+            arcs = arcs_of(batch, own, chosen)
+            for variant, sounds in enumerate(query.variants):
+                found, firsts, stops, cost = match(sounds, arcs, costs, ceiling=ceiling, unit=own)
+                cost += LATER_VARIANT / len(sounds) if variant and not costs.is_unit else 0.0
+                parts.append(
+                    records(chosen[found], firsts, stops, cost=cost, variant=variant, row=-1, rank=-1)
+                )
+    return _joined(parts)
 
 
-def _by_sound(
-    query: Query, batch: SegmentBatch, spans: Ints, costs: Costs, unit: Unit
-) -> Iterator[np.ndarray]:
-    arcs = arcs_of(batch, unit, spans)
-    for variant, sounds in enumerate(query.variants):
-        found, firsts, stops, own = match(sounds, arcs, costs, ceiling=CEILING, unit=unit)
-        handicap = LATER_VARIANT / len(sounds) if variant and not costs.is_unit else 0.0
-        yield records(spans[found, 0], firsts, stops, cost=own + handicap, variant=variant, row=-1, rank=-1)
+def is_long(query: Query) -> bool:
+    """Whether the term could outlast the overlap of two segments."""
+    return max(map(len, query.variants), default=0) > OVERLAP_BINS * 0.75
 
 
 def long_enough(query: Query, batch: SegmentBatch) -> SegmentBatch:
-    """The batch, with longer segments if the term could outlast their overlap."""
-    is_long = max(map(len, query.variants), default=0) > OVERLAP_BINS * 0.75
-    return _join_neighbours(batch) if is_long else batch
+    """The batch, with longer segments for a long term."""
+    return _join_neighbours(batch) if is_long(query) else batch
 
 
 def written_records(query: Query, batch: SegmentBatch, costs: Costs) -> np.ndarray:
@@ -146,8 +162,11 @@ def _join_neighbours(batch: SegmentBatch) -> SegmentBatch:
     return SegmentBatch(laid_out)
 
 
-def one_per_place(table: np.ndarray, batch: SegmentBatch) -> np.ndarray:
-    """Keep the best of the records that overlap, be they from one segment or from two."""
+def one_per_place(table: np.ndarray, batch: SegmentBatch, reach: float = np.inf) -> np.ndarray:
+    """Keep the best of the records that overlap, be they from one segment or from two.
+
+    One that costs more than `reach` has no bearing on those that are written or cost less.
+    """
     segments = table["segment"]
     tracks, starts = batch.tracks[segments], batch.first_bins[segments] + table["first"]
     order = np.lexsort((starts, tracks))
@@ -162,10 +181,10 @@ def one_per_place(table: np.ndarray, batch: SegmentBatch) -> np.ndarray:
             margins == 0,
             ~table["whole"],
             table["rank"] != 0,
-            table["row"] < 0,
+            (table["row"] < 0) * (1 + (table["cost"] > reach)),
         )
     )
-    return _cheapest_first(table.compress(_absorb_overlaps(table, tracks, starts, priority)))
+    return _cheapest_first(table.compress(_absorb_overlaps(table, tracks, starts, priority, reach)))
 
 
 def _joined(tables: list[np.ndarray]) -> np.ndarray:
@@ -178,7 +197,7 @@ def _cheapest_first(table: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _absorb_overlaps(table: np.ndarray, tracks: Ints, starts: Ints, priority: Ints) -> Flags:
+def _absorb_overlaps(table: np.ndarray, tracks: Ints, starts: Ints, priority: Ints, reach: float) -> Flags:
     """Each record in turn takes in those that share over a third of their bins with it."""
     is_kept, is_settled = np.empty(len(table), np.bool_), np.empty(len(table), np.bool_)
     lengths, longest = np.empty(len(table), np.int64), 0
@@ -202,7 +221,7 @@ def _absorb_overlaps(table: np.ndarray, tracks: Ints, starts: Ints, priority: In
             )
             if not is_settled[other] and not is_repeat and 3 * shared > min(lengths[index], lengths[other]):
                 is_settled[other], is_kept[other] = True, False
-                if loser["cost"] < winner["cost"]:
+                if loser["cost"] < winner["cost"] and (loser["cost"] <= reach or loser["row"] >= 0):
                     winner["cost"], winner["variant"] = loser["cost"], loser["variant"]
                 if loser["segment"] == winner["segment"]:
                     winner["written"] = min(winner["written"] + loser["written"], 1.0)

@@ -8,7 +8,7 @@ import numpy as np
 from stdsearch.network.encoding import WORD_END, SegmentBatch, open_segment
 from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.votes import cell_votes
-from stdsearch.phonetics.spelling import spelling_pattern
+from stdsearch.phonetics.spelling import spelling_pattern, spelling_tokens
 from stdsearch.query.spoken import Query
 from stdsearch.support.arrays import Bytes, Flags, Floats, Ints
 from stdsearch.support.compiled import kernel
@@ -30,14 +30,17 @@ class Writings(NamedTuple):
 
 def find_written(query: Query, batch: SegmentBatch) -> Writings:
     chosen = np.flatnonzero(batch.may_be_written)
-    if not len(chosen):  # Compiling the pattern takes longer than the DP.
-        return Writings(chosen, chosen, chosen, chosen, np.zeros(0), np.zeros(0, bool))
-    text = batch.folded_text(chosen)
     ignoring = "" if query.language.separator else WORD_END
+    text, words = batch.folded_text(chosen)
+    # Compiling a pattern takes longer than the DP, and one of several spellings is slow to scan with.
+    spellings = [it for it in query.spellings if _may_hold(words, it, ignoring)]
+    if not spellings:
+        none = chosen[:0]
+        return Writings(none, none, none, none, np.zeros(0), np.zeros(0, bool))
     pattern = re.compile(
         "|".join(
             spelling_pattern(it, ignoring=ignoring, is_prefix=query.is_prefix, in_ascii=text.isascii())
-            for it in query.spellings
+            for it in spellings
         )
     )
     places = []
@@ -64,6 +67,11 @@ def find_written(query: Query, batch: SegmentBatch) -> Writings:
     firsts, stops, votes = _locate(batch.data, batch.layout[segments], rows, first_words, stop_words)
     columns: list[np.ndarray] = [segments, rows, firsts, stops, votes, wholes == 1]
     return Writings(*(column[votes > 0] for column in columns))
+
+
+def _may_hold(words: str, spelling: str, ignoring: str) -> bool:
+    tokens = spelling_tokens(spelling)
+    return all(map(words.__contains__, "".join(tokens) if ignoring else tokens))
 
 
 @kernel

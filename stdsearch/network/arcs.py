@@ -41,34 +41,32 @@ class Arcs(NamedTuple):
     stops: Ints
 
 
-def arcs_of(batch: SegmentBatch, unit: Unit = Unit.PHONEME, spans: Ints | None = None) -> Arcs:
+def arcs_of(batch: SegmentBatch, unit: Unit = Unit.PHONEME, chosen: Ints | None = None) -> Arcs:
     """A syllable's symbol is its phonemes, six bits each. Syllable bins part where most rows part.
 
-    Each of the `spans` (N, 3), a segment with a first and a stop bin, counts as a segment.
+    With `chosen`, it has only those segments.
     """
-    spans = batch.whole_spans(np.arange(len(batch))) if spans is None else spans
-    return Arcs(*_collect(batch.data, batch.layout, spans, unit == Unit.SYLLABLE))
+    layout = batch.layout if chosen is None else batch.layout[chosen]
+    return Arcs(*_collect(batch.data, layout, unit == Unit.SYLLABLE))
 
 
 @kernel
 def _collect(
-    data: Bytes, layout: Ints, spans: Ints, by_syllable: bool
+    data: Bytes, layout: Ints, by_syllable: bool
 ) -> tuple[Ints, Ints, Ints, Floats, Floats, Floats, Ints, Ints]:
     most_bins = most_arcs = 0
-    for index in range(len(spans)):
-        most_bins += spans[index, 2] - spans[index, 1]
-        most_arcs += (spans[index, 2] - spans[index, 1]) * layout[spans[index, 0], 1]
-    segments, bins = np.empty(len(spans) + 1, np.int64), np.empty(most_bins + 1, np.int64)
+    for index in range(len(layout)):
+        most_bins += layout[index, 2]
+        most_arcs += layout[index, 2] * layout[index, 1]
+    segments, bins = np.empty(len(layout) + 1, np.int64), np.empty(most_bins + 1, np.int64)
     symbols, votes = np.empty(most_arcs, np.int64), np.empty(most_arcs)
     empty, opens = np.empty(most_bins), np.empty(most_bins)
     firsts, stops = np.empty(most_bins, np.int64), np.empty(most_bins, np.int64)
     segments[0] = bins[0] = count = arc = 0
-    cast, openings = np.empty((0, 0)), np.empty(0)
-    for index in range(len(spans)):
-        ranks, weights, cells, shares, _ = open_segment(data, layout[spans[index, 0]])
-        if not index or spans[index, 0] != spans[index - 1, 0]:
-            cast, openings = cell_votes(ranks, weights, cells, shares), word_openings(ranks, weights, cells)
-        first, end = spans[index, 1], spans[index, 2]
+    for index in range(len(layout)):
+        ranks, weights, cells, shares, _ = open_segment(data, layout[index])
+        cast, openings = cell_votes(ranks, weights, cells, shares), word_openings(ranks, weights, cells)
+        first, end = 0, cells.shape[1]
         while first < end:
             stop = first + 1
             while by_syllable and stop < end and not _opens_syllable(cells, cast, stop):

@@ -15,10 +15,11 @@ from functools import lru_cache
 import numpy as np
 
 from stdsearch.network.segment import Segment, Track
+from stdsearch.phonetics.language import UNFLAGGED
 from stdsearch.phonetics.spelling import fold
 from stdsearch.support.arrays import Bytes, Flags, Ints
 from stdsearch.support.compiled import kernel
-from stdsearch.support.compression import compress, decompress
+from stdsearch.support.compression import Level, compress, decompress
 
 WORD_END = "\x1f"
 _LAYOUT_MARKS = str.maketrans({WORD_END: " ", "\n": " "})
@@ -33,9 +34,9 @@ _HEADER = np.dtype(
 )
 
 
-def encode(segment: Segment) -> bytes:
+def encode(segment: Segment, compact: bool = False) -> bytes:
     """The form in which stores hold a segment."""
-    return compress(lay_out(segment))
+    return compress(lay_out(segment), Level.SMALL if compact else Level.QUICK_TO_READ)
 
 
 def lay_out(segment: Segment) -> bytes:
@@ -75,7 +76,8 @@ class SegmentBatch:
         self._labels_at = self._text_at - labels
         self.may_be_written = np.ones(len(laid_out), bool)
         self._segments: dict[int, Segment] = {}
-        self._folded: dict[bytes, str] = {}
+        self._folded: dict[bytes, tuple[str, str]] = {}
+        self._recordings: dict[int, str] = {}
         self._words: dict[int, tuple[list[str], ...]] = {}
 
     @classmethod
@@ -89,23 +91,34 @@ class SegmentBatch:
         self.may_be_written[:] = may_be_written
         return self
 
-    def whole_spans(self, chosen: Ints) -> Ints:
-        """(N, 3): each of some segments, from its first bin to its last."""
-        return np.column_stack([chosen, np.zeros_like(chosen), self.bins[chosen]])
+    def holds(self, index: int, phonemes: Sequence[bytes]) -> bool:
+        """Whether a row of the segment has one of some runs of phonemes, whatever its words."""
+        at, rows, bins, _ = self.layout[index].tolist()
+        heard = self._buffer[at + 2 * rows : at + rows * (bins + 2)].translate(UNFLAGGED, b"\0")
+        return any(map(heard.__contains__, phonemes))
 
-    def folded_text(self, chosen: Ints) -> str:
-        """Every row of some segments, a line each. Terms that share a batch share this too."""
+    def folded_text(self, chosen: Ints) -> tuple[str, str]:
+        """Every row of some segments, a line each, and a text that has each of their words at least once.
+
+        Terms that share a batch share these too, and from the second on the words are without repeats.
+        """
         if (key := chosen.tobytes()) not in self._folded:
             spans = zip(self._text_at[chosen].tolist(), self._stop_at[chosen].tolist(), strict=True)
-            self._folded[key] = fold(b"".join([self._buffer[first:stop] for first, stop in spans]).decode())
+            text = fold(b"".join([self._buffer[first:stop] for first, stop in spans]).decode())
+            self._folded[key] = text, text
+        elif self._folded[key][0] is self._folded[key][1]:
+            text = self._folded[key][0]
+            self._folded[key] = text, " ".join(set(text.split(WORD_END)))
         return self._folded[key]
 
     def laid_out(self, index: int) -> bytes:
         return self._buffer[self._header_at[index] : self._stop_at[index]]
 
     def recording_of(self, index: int) -> str:
-        labels = self._buffer[self._labels_at[index] : self._text_at[index]]
-        return _first_value(labels.decode(), 1)[0]
+        if (track := int(self.tracks[index])) not in self._recordings:
+            labels = self._buffer[self._labels_at[index] : self._text_at[index]]
+            self._recordings[track] = _first_value(labels.decode(), 1)[0]
+        return self._recordings[track]
 
     def words_of(self, index: int) -> tuple[list[str], ...]:
         """One segment's words, row by row."""

@@ -6,7 +6,7 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from stdsearch.errors import UsageError
-from stdsearch.phonetics.language import PHONEME_MASK, Language, Sounds
+from stdsearch.phonetics.language import UNFLAGGED, Language, Sounds
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.phonetics.spelling import spelling_key
 from stdsearch.support.arrays import Bytes
@@ -16,7 +16,6 @@ MAX_TERM_LENGTH = 500
 MAX_VARIANTS = 8
 _MAX_NOTATIONS = 32
 _NO_LEXICON = Lexicon()
-_UNFLAGGED = bytes(value & PHONEME_MASK for value in range(256))
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +72,7 @@ class Query:
 
 def unflagged(cells: bytes) -> bytes:
     """Phoneme numbers alone."""
-    return cells.translate(_UNFLAGGED)
+    return cells.translate(UNFLAGGED)
 
 
 def phonemes_of(sounds: Sounds) -> Bytes:

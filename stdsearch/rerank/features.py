@@ -1,5 +1,6 @@
-"""Everything that the SVM is told about a detection."""
+"""Everything that the classifier is told about a detection."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ from stdsearch.rerank.crowd import Crowd, crowd
 from stdsearch.rerank.fits import Variants, fit_rows
 from stdsearch.rerank.rates import Rates, rates
 from stdsearch.rerank.sounds import Agreement, Edits, agreement, edits_made
+from stdsearch.rerank.spelling import Spelling, spelling
 from stdsearch.rerank.survey import Survey
 from stdsearch.rerank.words import Wording, letters_of, wording, words_heard
-from stdsearch.support.arrays import Floats
+from stdsearch.support.arrays import Floats, Ints
 
 
 class Basics(NamedTuple):
@@ -26,8 +28,13 @@ class Basics(NamedTuple):
     is_inside_word: Floats
 
 
-GROUPS = (Basics, Competition, Agreement, Edits, Wording, Crowd, Rates)
+GROUPS = (Basics, Competition, Agreement, Edits, Wording, Spelling, Crowd, Rates)
 FEATURES = tuple(name for group in GROUPS for name in group._fields)
+
+
+@cache
+def columns_of(names: tuple[str, ...]) -> Ints:
+    return np.array([*map(FEATURES.index, names)])
 
 
 def features(detections: Places, survey: Survey, segments: int) -> Floats:
@@ -36,17 +43,18 @@ def features(detections: Places, survey: Survey, segments: int) -> Floats:
     fits = fit_rows(detections, variants, costs.edits)
     runs = words_heard(detections, fits)
     others = crowd(detections, letters_of(runs), survey.others)
-    return np.column_stack(
+    return np.array(
         [
             *_basics(detections, variants),
             *competition(detections, variants, costs),
             *agreement(detections, fits),
             *edits_made(detections, variants, fits, costs.edits),
             *wording(detections, fits),
+            *spelling(detections.query, runs),
             *others,
             *rates(detections, runs, others, segments),
         ]
-    )
+    ).T
 
 
 def _basics(detections: Places, variants: Variants) -> Basics:

@@ -18,7 +18,7 @@ from stdsearch.network.hypothesis import WORD_START
 from stdsearch.network.votes import cell_votes
 from stdsearch.phonetics.language import PHONEME_MASK, Heard, Language, Relation
 from stdsearch.phonetics.spelling import spelling_tokens
-from stdsearch.query.spoken import Query, unflagged
+from stdsearch.query.spoken import Query
 from stdsearch.rerank.fits import Variants, fit_rows, words_over
 from stdsearch.rerank.survey import Survey
 from stdsearch.support.arrays import Bytes, Flags, Floats, Ints
@@ -27,6 +27,7 @@ from stdsearch.support.compiled import kernel
 _CONTEXT = 4  # tokens
 _UNANIMOUS = 0.99  # Stored votes are rounded.
 _DISPUTED = 0.99
+_ALL_BUT_WRITTEN = 0.9999  # So that the hits that score 1 can all be found in the text.
 _RULED_OUT = 0.01
 _POSSIBLE = 0.7  # Of the threshold.
 _DROWNING = -4.05  # log10 probability: "right" and "write" are above it, "John" and "gap" below.
@@ -43,7 +44,7 @@ class _Rows(NamedTuple):
     is_best_path: Flags
 
 
-class _Findings(NamedTuple):
+class Findings(NamedTuple):
     """All (P,). A recogniser has the term or its sound where `is_term`, and other words where disputed."""
 
     is_certain: Flags
@@ -52,48 +53,53 @@ class _Findings(NamedTuple):
     is_drowned: Flags
     is_other: Flags
 
+    @property
+    def is_open(self) -> Flags:
+        """Where the score is left to the model."""
+        return ~(self.is_certain | self.is_other | self.is_drowned)
+
 
 @dataclass(frozen=True, slots=True)
 class Rulings:
-    """A judge that overrules another, whose matches begin at `threshold`.
-
-    A term without a pronunciation has no `survey`, and is found only where it is written.
-    """
+    """A judge that overrules another, whose matches begin at `threshold`, on the survey's shortlist."""
 
     judge: Callable[[Places], tuple[Floats, Flags]]
     threshold: float
-    survey: Survey | None
+    survey: Survey
 
     def __call__(self, places: Places) -> tuple[Floats, Flags]:
-        chosen = self.survey.shortlist(places) if self.survey else np.ones(len(places), bool)
-        if not chosen.any():
-            return self.judge(places)
-        flags = np.zeros((len(_Findings._fields), len(places)), bool)
-        flags[:, chosen] = _findings(places.only(chosen))
-        found = _Findings(*flags)
-        is_open = ~(found.is_certain | found.is_other | found.is_drowned)
+        flags = np.zeros((len(Findings._fields), len(places)), bool)
+        chosen = self.survey.shortlist(places)
+        flags[:, chosen] = findings(places.only(chosen))
+        found = Findings(*flags)
         scores, is_match = np.ones(len(places)), found.is_certain.copy()
-        scores[is_open], is_match[is_open] = self.judge(places.only(is_open))
-        closeness = (1 - places.table["cost"]).clip(0, 1)
-        scores[found.is_term] = scores[found.is_term].clip(self.threshold)
-        scores[found.is_disputed] = scores[found.is_disputed].clip(max=_DISPUTED)
+        if (is_open := found.is_open).any():
+            scores[is_open], is_match[is_open] = self.judge(places.only(is_open))
+        closeness = np.maximum(1 - places.table["cost"], 0)
+        highest = np.where(found.is_certain & (places.table["row"] >= 0), 1, _ALL_BUT_WRITTEN)
+        highest[found.is_disputed] = _DISPUTED
+        scores = np.minimum(np.maximum(scores, self.threshold * found.is_term), highest)
         scores[found.is_drowned] = _POSSIBLE * self.threshold * closeness[found.is_drowned]
         scores[found.is_other] = _RULED_OUT * closeness[found.is_other]
         return scores, is_match | found.is_term
 
 
-def _findings(places: Places) -> _Findings:
+def findings(places: Places) -> Findings:
+    if not len(places):
+        return Findings._make(np.zeros((len(Findings._fields), 0), bool))
     rows = _rows_of(places)
     same, other = _relations(places, rows)
     speaks = rows.is_best_path & (rows.votes > 0)
-    is_same, disputes = (same & speaks).any(axis=1), np.count_nonzero(other & speaks, axis=1)
-    is_miswritten = places.is_written & other[np.arange(len(places)), places.table["row"]]
-    is_unwritten = ~is_same & ~places.is_written
+    is_same, disputes = (same & speaks).any(axis=1), (other & speaks).sum(axis=1)
+    is_written = places.is_written
+    is_miswritten = is_written & other[np.arange(len(places)), places.table["row"]]
+    is_unwritten = ~is_same & ~is_written
     is_alike, is_drowned = _homophones(places, speaks & ~other & is_unwritten[:, None])
     is_alike |= _is_second_reading(places, rows)
-    is_outvoted = 2 * disputes >= np.count_nonzero(speaks, axis=1).clip(1)
-    return _Findings(
-        is_certain=is_same & ((rows.votes * same).sum(axis=1) >= _UNANIMOUS),
+    is_outvoted = 2 * disputes >= np.maximum(speaks.sum(axis=1), 1)
+    is_unanimous = is_same & ((rows.votes * same).sum(axis=1) >= _UNANIMOUS)
+    return Findings(
+        is_certain=(is_unanimous | places.is_certain) & (disputes == 0),
         is_term=is_same | is_alike,
         is_disputed=disputes > 0,
         is_drowned=is_drowned & ~is_alike,
@@ -112,15 +118,6 @@ def without_miswritten(
         wrong = written[other[np.arange(len(chosen)), chosen.table["row"]] & ~same.any(axis=1)]
         scores[wrong], is_match[wrong] = _RULED_OUT, False
     return scores, is_match
-
-
-def count_holding(places: Places) -> int:
-    """How many of the places' segments hold the term's very sounds, whatever the edges of the words."""
-    wanted = [unflagged(sounds) for sounds in places.query.variants]
-    data, layout = places.batch.data, places.batch.layout[np.unique(places.table["segment"])]
-    rows = (data[at + 2 * rows : at + rows * (bins + 2)] for at, rows, bins, _ in layout.tolist())
-    heard = (unflagged(cells.tobytes()).replace(b"\0", b"") for cells in rows)
-    return sum(any(map(cells.__contains__, wanted)) for cells in heard)
 
 
 def _rows_of(places: Places) -> _Rows:

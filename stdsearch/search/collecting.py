@@ -3,11 +3,13 @@
 import pickle
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
+from itertools import groupby
 from operator import itemgetter
 from typing import Protocol, TypeAlias
 
 import numpy as np
 
+from stdsearch.network.encoding import SegmentBatch
 from stdsearch.search import order
 from stdsearch.search.hits import Hit, Hits
 from stdsearch.search.options import Options
@@ -51,6 +53,17 @@ class Page:
         self._total = None
         return True
 
+    def ends_within(self, batch: SegmentBatch) -> bool:
+        """Whether it is full, and no hit in a recording after the batch's last could come sooner."""
+        last = self._last()
+        return last is not None and last < order.best_rank_after(batch.recording_of(len(batch) - 1))
+
+    def closed_if_full(self) -> bool:
+        """If so, it takes no more hits, and its total stays unknown."""
+        if self._last():
+            self._total = None
+        return self._total is None
+
     def hits(self) -> Hits:
         kept = sorted(self._kept, key=itemgetter(0))
         shown = kept[: self._limit]
@@ -93,12 +106,20 @@ def _after(options: Options) -> bytes | None:
 def _ranked(
     verdicts: Verdicts, after: bytes | None, count: int | None, before: bytes | None
 ) -> list[tuple[bytes, int]]:
-    """The first `count` ranks between two, with their places. Grades rule most out, and cost far less."""
+    """The first `count` ranks between two, with their places. Grades and heads rule most out, cheaply."""
     grades = order.grades(verdicts)
     best = -1 if after is None else order.grade_in(after)
     worst = np.inf if before is None else order.grade_in(before)
     if count and len(later := grades[grades > best]) > count:
         worst = min(worst, np.partition(later, count - 1)[count - 1])
-    chosen = np.flatnonzero((grades >= best) & (grades <= worst)).tolist()
-    ranks = sorted((order.rank_of(verdicts, index, int(grades[index])), index) for index in chosen)
-    return [it for it in ranks if it[0] > (after or b"") and (before is None or it[0] < before)][:count]
+    chosen = np.flatnonzero((grades >= best) & (grades <= worst))
+    heads = sorted(zip(order.heads_of(verdicts, chosen, grades[chosen]), chosen.tolist(), strict=True))
+    ranked: list[tuple[bytes, int]] = []
+    after = after or b""
+    for head, group in groupby(heads, key=itemgetter(0)):
+        if (count and len(ranked) >= count) or (before and head > before):
+            break
+        if head >= after[: len(head)]:
+            ranks = sorted((head + order.tail_of(verdicts, index), index) for _, index in group)
+            ranked += (it for it in ranks if it[0] > after and (before is None or it[0] < before))
+    return ranked[:count]

@@ -32,18 +32,26 @@ def best_rank_in(recording: str) -> bytes:
     return _GRADE.pack(0) + recording.encode() + b"\0"
 
 
-def rank_of(verdicts: Verdicts, index: int, grade: int) -> bytes:
-    places = verdicts.places
-    number, first, stop = places.table[index].item()[:3]
-    segment = places.batch[number]
-    track, ticks = segment.track, 0 if segment.ticks is None else int(segment.ticks[first, 0])
-    return b"".join(
-        [
-            _GRADE.pack(grade) + track.recording.encode() + b"\0" + _TICKS.pack(_EARLIEST + ticks),
-            (track.channel or "").encode() + b"\0",
-            _BINS.pack(segment.first_bin + first, segment.first_bin + stop, segment.first_bin),
-        ]
-    )
+def best_rank_after(recording: str) -> bytes:
+    """No hit in a recording with a later id comes before it."""
+    return _GRADE.pack(0) + recording.encode() + b"\1"
+
+
+def heads_of(verdicts: Verdicts, chosen: Ints, grades: Ints) -> list[bytes]:
+    """How some ranks begin, which can be told without opening their segments."""
+    names = map(verdicts.places.batch.recording_of, verdicts.places.table["segment"][chosen].tolist())
+    return [
+        _GRADE.pack(grade) + name.encode() + b"\0" for grade, name in zip(grades.tolist(), names, strict=True)
+    ]
+
+
+def tail_of(verdicts: Verdicts, index: int) -> bytes:
+    """The rest of a rank."""
+    number, first, stop = verdicts.places.table[index].item()[:3]
+    segment = verdicts.places.batch[number]
+    ticks = _TICKS.pack(_EARLIEST + (0 if segment.ticks is None else int(segment.ticks[first, 0])))
+    bins = _BINS.pack(segment.first_bin + first, segment.first_bin + stop, segment.first_bin)
+    return ticks + (segment.track.channel or "").encode() + b"\0" + bins
 
 
 def to_cursor(rank: bytes) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
@@ -16,8 +16,10 @@ from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters
 from stdsearch.query.spoken import Query
 from stdsearch.query.tree import Written
+from stdsearch.search.certain import certain_hits, may_be_settled
 from stdsearch.search.collecting import Collector, Page, Stream
 from stdsearch.search.describing import describe, speaker_of
+from stdsearch.search.detector import Detector
 from stdsearch.search.hits import Hit, Hits
 from stdsearch.search.literal import LiteralDetector
 from stdsearch.search.marked import widened
@@ -32,7 +34,9 @@ from stdsearch.support.retrying import READ_PATIENCE, retrying
 from stdsearch.support.threads import on_every_core
 from stdsearch.transcript import Term
 
+TERMS_A_SCAN = 128  # An exhaustive search reads the archive once for so many.
 _TERMS_AT_ONCE = 16
+_Spoken: TypeAlias = list[Query]  # A term, in each of a snapshot's languages.
 _Collector = TypeVar("_Collector", bound=Collector)
 _log = logging.getLogger(__name__)
 
@@ -53,14 +57,14 @@ class Searcher:
 
     def pages(self, terms: Sequence[Term], request: Request) -> Iterator[Hits]:
         warnings = unmet_in(self.store, request.filters)
-        for page in self._collected(terms, request, Page):
+        for page in self._collected(terms, request, self._pages):
             hits = page.hits()
             hits.warnings = warnings
             yield hits
 
     def streams(self, terms: Sequence[Term], request: Request) -> Iterator[Iterator[Hit]]:
         """Each term's hits up to the limit, without holding them in memory."""
-        streams = self._collected(terms, request, Stream)
+        streams = self._collected(terms, request, partial(self._filled, Stream))
         return (islice(stream.hits(), request.options.limit) for stream in streams)
 
     def wordings(self, term: Term, request: Request, possible: int | None) -> list[Wording]:
@@ -69,31 +73,67 @@ class Searcher:
             raise UsageError("The number of possible wordings must be 0 or more, or None for all.")
         unmet_in(self.store, request.filters)
         whole = replace(request, options=replace(request.options, all=True))
-        (tally,) = self._collected([term], whole, WordingTally)
+        (tally,) = self._collected([term], whole, partial(self._filled, WordingTally))
         return tally.wordings(self.store.settings().marks.of(term.text), possible)
-
-    def _collected(
-        self, terms: Sequence[Term], request: Request, kind: Callable[[Options], _Collector]
-    ) -> Iterator[_Collector]:
-        """Several terms share a snapshot and a pass. It is closed before a slow caller sees any hit."""
-
-        def attempt(group: Sequence[Term]) -> list[_Collector]:
-            collectors = [kind(request.options) for _ in group]
-            with self.store.snapshot() as snapshot:
-                self.collect(snapshot, group, request, collectors)
-            return collectors
-
-        for first in range(0, len(terms), _TERMS_AT_ONCE):
-            yield from retrying(partial(attempt, terms[first : first + _TERMS_AT_ONCE]), READ_PATIENCE)
 
     def collect(
         self, snapshot: Snapshot, terms: Sequence[Term], request: Request, collectors: Sequence[Collector]
     ) -> None:
-        lexicon, marks, filters = snapshot.settings.lexicon, snapshot.settings.marks, request.filters
-        lexicon = lexicon.overlaid(request.lexicon) if request.lexicon else lexicon
-        by_language = zip(*(queries_for(term, snapshot.sizes, lexicon) for term in terms), strict=True)
-        for (code, size), typed in zip(snapshot.sizes.items(), by_language, strict=True):
-            queries = [widened(query, marks.of(query.text), lexicon) for query in typed]
+        self._inquire(snapshot, _spoken(snapshot, terms, request), request, collectors)
+
+    def _collected(
+        self,
+        terms: Sequence[Term],
+        request: Request,
+        fill: Callable[[Snapshot, Sequence[_Spoken], Request], list[_Collector]],
+    ) -> Iterator[_Collector]:
+        """Several terms share a snapshot and a pass. It is closed before a slow caller sees any hit."""
+
+        def attempt(group: Sequence[Term]) -> list[_Collector]:
+            with self.store.snapshot() as snapshot:
+                return fill(snapshot, _spoken(snapshot, group, request), request)
+
+        size = TERMS_A_SCAN if request.options.exhaustive else _TERMS_AT_ONCE
+        for first in range(0, len(terms), size):
+            yield from retrying(partial(attempt, terms[first : first + size]), READ_PATIENCE)
+
+    def _filled(
+        self,
+        kind: Callable[[Options], _Collector],
+        snapshot: Snapshot,
+        terms: Sequence[_Spoken],
+        request: Request,
+    ) -> list[_Collector]:
+        collectors = [kind(request.options) for _ in terms]
+        self._inquire(snapshot, terms, request, collectors)
+        return collectors
+
+    def _pages(self, snapshot: Snapshot, terms: Sequence[_Spoken], request: Request) -> list[Page]:
+        settled = [self._settled(snapshot, queries, request) for queries in terms]
+        others = [queries for queries, page in zip(terms, settled, strict=True) if not page]
+        filled = iter(self._filled(Page, snapshot, others, request))
+        return [page or next(filled) for page in settled]
+
+    def _settled(self, snapshot: Snapshot, queries: _Spoken, request: Request) -> Page | None:
+        """The page, if there are enough certain hits to fill it."""
+        page, limit = Page(request.options), request.options.limit
+        if not (limit and may_be_settled(queries, request.options, snapshot.settings.marks)):
+            return None
+        if not any(snapshot.is_written_more_than(query, limit) for query in queries):
+            return None
+        for query in queries:
+            costs = self.model_for(snapshot.settings, query.language.code).costs
+            for verdicts in certain_hits(snapshot, query, costs, request.filters, limit + 1):
+                _collect(snapshot, verdicts, request, page)
+                if page.ends_within(verdicts.places.batch):
+                    break
+        return page if page.closed_if_full() else None
+
+    def _inquire(
+        self, snapshot: Snapshot, terms: Sequence[_Spoken], request: Request, collectors: Sequence[Collector]
+    ) -> None:
+        marks, filters = snapshot.settings.marks, request.filters
+        for queries, (code, size) in zip(zip(*terms, strict=True), snapshot.sizes.items(), strict=False):
             detector = detector_for(request.options, self.model_for(snapshot.settings, code), size)
             cursors = zip(queries, snapshot.candidates(queries, first_count(size)), strict=True)
             inquiries = [
@@ -103,17 +143,29 @@ class Searcher:
                 for verdicts in inquiry.marked_hits(filters):
                     _collect(snapshot, verdicts, request, collector)
             if request.options.exhaustive:
-                for found in on_every_core(partial(_in_batch, inquiries), snapshot.segments(code, filters)):
-                    for verdicts, collector in zip(found, collectors, strict=True):
-                        _collect(snapshot, verdicts, request, collector)
+                scan = partial(_in_batch, detector, inquiries)
+                for found in on_every_core(scan, snapshot.segments(code, filters)):
+                    for number, verdicts in found.items():
+                        _collect(snapshot, verdicts, request, collectors[number])
                 continue
             for inquiry, collector in zip(inquiries, collectors, strict=True):
                 for verdicts in inquiry.verdicts(filters, until=collector.needs_none_from):
                     _collect(snapshot, verdicts, request, collector)
 
 
-def _in_batch(inquiries: Sequence[Inquiry], batch: SegmentBatch) -> list[Verdicts]:
-    return [inquiry.verdicts_in(batch) for inquiry in inquiries]
+def _spoken(snapshot: Snapshot, terms: Sequence[Term], request: Request) -> list[_Spoken]:
+    lexicon, marks = snapshot.settings.lexicon, snapshot.settings.marks
+    lexicon = lexicon.overlaid(request.lexicon) if request.lexicon else lexicon
+    typed = (queries_for(term, snapshot.sizes, lexicon) for term in terms)
+    return [[widened(query, marks.of(query.text), lexicon) for query in queries] for queries in typed]
+
+
+def _in_batch(detector: Detector, inquiries: Sequence[Inquiry], batch: SegmentBatch) -> dict[int, Verdicts]:
+    """By the number of each term that has a place there."""
+    found = detector.go_on([inquiry.opening for inquiry in inquiries], batch)
+    return {
+        number: inquiries[number].verdicts_on(places) for number, places in enumerate(found) if len(places)
+    }
 
 
 def collect_written(snapshot: Snapshot, written: Written, filters: Filters, collector: Collector) -> None:

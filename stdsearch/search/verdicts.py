@@ -4,31 +4,28 @@ Which segments are looked at, and against what they are judged, never depends on
 only spare the work on recordings that they would remove.
 """
 
-import heapq
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import groupby
-from operator import itemgetter
 
 import numpy as np
 
-from stdsearch.matching.verification import Places
+from stdsearch.matching.verification import Places, is_long
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.query.filters import Filters
-from stdsearch.query.spoken import Query
-from stdsearch.rerank.rulings import count_holding
+from stdsearch.query.spoken import Query, unflagged
+from stdsearch.search.batches import LARGEST_BATCH, by_recording
 from stdsearch.search.detector import Detector
 from stdsearch.search.marked import MarkedHits, MarkedWordings, with_vouched_sounds
 from stdsearch.stores.marks import Mark
 from stdsearch.stores.protocol import Candidates, Snapshot
-from stdsearch.support.arrays import Flags, Floats
+from stdsearch.support.arrays import Flags, Floats, Ints
 from stdsearch.support.spool import Spool
 
 FIRST_CANDIDATES = 128
 _CANDIDATES_PER_MATCH = 64  # The cursor goes on while its last page held matches this densely.
-_LARGEST_PAGE = 2000
+_SAMPLE_STEP = 4
 _MOST_LOOKALIKES = 1000  # Segments. A very short term's sounds are in nearly all.
 
 
@@ -64,8 +61,7 @@ class Inquiry:
         marks: Sequence[Mark],
     ) -> None:
         self._snapshot, self._query, self._detector, self._candidates = snapshot, query, detector, candidates
-        self._first = detector.detect(query, candidates.first)
-        self._judge = detector.judge_among(self._first)
+        self.opening = detector.begin(query, candidates.first)
         on_hits = [mark for mark in marks if mark.id]
         self._wordings = MarkedWordings(marks)
         self._hits = MarkedHits(snapshot, query, on_hits) if on_hits else None
@@ -76,27 +72,33 @@ class Inquiry:
             places, right = self._hits.places, self._hits.right
             yield self._passing(Verdicts(places, right.astype(float), right), filters)
 
-    def verdicts_in(self, batch: SegmentBatch) -> Verdicts:
-        return self._overruled(self._judged(self._detector.detect(self._query, batch)))
+    def verdicts_on(self, places: Places) -> Verdicts:
+        return self._overruled(self._judged(places))
 
     def verdicts(self, filters: Filters, until: Callable[[str], bool]) -> Iterator[Verdicts]:
         """For the recordings that pass, in parts by order of id, `until` one is said to be too late."""
-        first, page = self._judged(self._first), self._candidates.first
-        if not self._candidates.has_more_written and not _is_fruitful(first, page, 0):
+        places, page, has_more = self.opening.first, self._candidates.first, self._candidates.has_more_written
+        first = self._judged(places.only(_is_by_sound(places, page)) if has_more else places)
+        if not has_more and not _is_fruitful(first, page, 0):
             yield self._overruled(self._passing(first, filters))
             return
         with closing(Spool()) as near:
-            for batch in self._pages_by_sound(first):
-                wanted = np.flatnonzero(~batch.may_be_written & self._admitted(batch, filters)).tolist()
+            for batch, tracks in self._pages_by_sound(first):
+                # A long term may run through a segment and leave no place in it.
+                is_wanted = ~batch.may_be_written & (np.isin(batch.tracks, tracks) | is_long(self._query))
+                wanted = self._admitted(batch, np.flatnonzero(is_wanted), filters).tolist()
                 near.add((batch.recording_of(index).encode(), batch.laid_out(index)) for index in wanted)
             written = self._snapshot.segments(self._query.language.code, filters, self._query)
-            for batch in filter(len, _by_recording(written, near)):
+            for batch in by_recording(written, near, FIRST_CANDIDATES):
                 if until(batch.recording_of(0)):
                     return
-                yield self.verdicts_in(batch)
+                yield self.verdicts_on(self._places_in(batch))
+
+    def _places_in(self, batch: SegmentBatch) -> Places:
+        return self._detector.go_on([self.opening], batch)[0]
 
     def _judged(self, places: Places) -> Verdicts:
-        scores, is_match = with_vouched_sounds(places, *self._judge(places))
+        scores, is_match = with_vouched_sounds(places, *self.opening.judge(places))
         return Verdicts(places, scores.round(6), is_match)
 
     def _overruled(self, verdicts: Verdicts) -> Verdicts:
@@ -108,24 +110,29 @@ class Inquiry:
     def _passing(self, verdicts: Verdicts, filters: Filters) -> Verdicts:
         if not filters:
             return verdicts
-        return verdicts.only(self._admitted(verdicts.places.batch, filters)[verdicts.places.table["segment"]])
+        batch, segments = verdicts.places.batch, verdicts.places.table["segment"]
+        return verdicts.only(np.isin(segments, self._admitted(batch, np.unique(segments), filters)))
 
-    def _pages_by_sound(self, verdicts: Verdicts) -> Iterator[SegmentBatch]:
-        """By the method's own verdicts, so that a wrong wording does not hide the matches behind it."""
+    def _pages_by_sound(self, verdicts: Verdicts) -> Iterator[tuple[SegmentBatch, Ints]]:
+        """Each with the tracks of its places.
+
+        They go by the method's own verdicts, so that a wrong wording does not hide the matches behind it.
+        """
         page, taken = self._candidates.first, 0
-        yield page
+        yield page, self.opening.first.tracks
         while _is_fruitful(verdicts, page, taken):
             taken += int(np.count_nonzero(~page.may_be_written))
-            page = self._candidates.further(min(taken, _LARGEST_PAGE))
-            verdicts = self._judged(self._detector.detect(self._query, page))
-            yield page
+            page = self._candidates.further(min(taken, LARGEST_BATCH))
+            verdicts = self._judged(self._places_in(page))
+            yield page, verdicts.places.tracks
 
-    def _admitted(self, batch: SegmentBatch, filters: Filters) -> Flags:
+    def _admitted(self, batch: SegmentBatch, chosen: Ints, filters: Filters) -> Ints:
+        """Those of some segments whose recordings pass."""
         if not filters:
-            return np.ones(len(batch), bool)
-        names = [batch.recording_of(index) for index in range(len(batch))]
+            return chosen
+        names = [batch.recording_of(index) for index in chosen.tolist()]
         passed = self._snapshot.metadata(set(names), filters)
-        return np.array([name in passed for name in names], bool)
+        return chosen[np.array([name in passed for name in names], bool)]
 
 
 def _is_fruitful(verdicts: Verdicts, page: SegmentBatch, taken: int) -> bool:
@@ -134,33 +141,14 @@ def _is_fruitful(verdicts: Verdicts, page: SegmentBatch, taken: int) -> bool:
     It may if many of the segments that were taken by sound hold one. It also may if most hold the term's
     very sounds, as inside a longer word: the store cannot tell those from a homophone.
     """
-    by_sound, table = ~page.may_be_written, verdicts.places.table
-    is_by_sound, size = by_sound[table["segment"]], max(int(by_sound.sum()), FIRST_CANDIDATES)
+    by_sound = np.flatnonzero(~page.may_be_written).tolist()
+    is_by_sound, size = _is_by_sound(verdicts.places, page), max(len(by_sound), FIRST_CANDIDATES)
     if np.count_nonzero(is_by_sound & verdicts.is_match) * _CANDIDATES_PER_MATCH >= size:
         return True
-    return taken < _MOST_LOOKALIKES and 2 * count_holding(verdicts.places.only(is_by_sound)) >= size
+    sounds = [*map(unflagged, verdicts.places.query.variants)]
+    holding = _SAMPLE_STEP * sum(page.holds(index, sounds) for index in by_sound[::_SAMPLE_STEP])
+    return taken < _MOST_LOOKALIKES and 2 * holding >= size
 
 
-def _by_recording(written: Iterable[SegmentBatch], near: Spool) -> Iterator[SegmentBatch]:
-    """Both kinds of candidate together, since two segments that overlap may hold the same place."""
-    merged = heapq.merge(
-        ((name, laid_out, False) for name, laid_out in near),
-        (item for batch in written for item in sorted(_named(batch))),
-        key=itemgetter(0),
-    )
-    waiting: list[tuple[bytes, bytes, bool]] = []
-    size = FIRST_CANDIDATES
-    for _, recording in groupby(merged, key=itemgetter(0)):
-        waiting += recording
-        if len(waiting) >= size:
-            yield _batch_of(waiting)
-            waiting, size = [], min(2 * size, _LARGEST_PAGE)
-    yield _batch_of(waiting)
-
-
-def _named(batch: SegmentBatch) -> Iterator[tuple[bytes, bytes, bool]]:
-    return ((batch.recording_of(index).encode(), batch.laid_out(index), True) for index in range(len(batch)))
-
-
-def _batch_of(items: list[tuple[bytes, bytes, bool]]) -> SegmentBatch:
-    return SegmentBatch([item[1] for item in items]).flagged(np.array([item[2] for item in items], bool))
+def _is_by_sound(places: Places, page: SegmentBatch) -> Flags:
+    return ~page.may_be_written[places.table["segment"]]

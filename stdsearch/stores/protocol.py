@@ -170,6 +170,9 @@ class Snapshot(Protocol):
     def candidates(self, queries: Sequence[Query], count: int) -> list[Candidates]:
         """For queries in one language, with about `count` segments of each kind on the first page."""
 
+    def is_written_more_than(self, query: Query, count: int) -> bool:
+        """Whether the text index has the term in more than so many segments."""
+
     def segments(
         self, language: str, filters: Filters, written: Query | None = None
     ) -> Iterator[SegmentBatch]:

@@ -1,19 +1,33 @@
-"""WIDTH signed bytes as one value for kernels.
+"""WIDTH bytes as one value for kernels. They are signed, unless an operation's name says otherwise.
 
 Numba widens bytes before it computes with them. With the width in the type, LLVM emits one AVX-512, two
 AVX2 or four NEON instructions an operation, and plain ones elsewhere. No bounds are checked.
 """
 
+import math
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
+from numba.core import cgutils
 from numba.extending import models, register_model
+
+from stdsearch.support.arrays import Bytes
 
 intrinsic: Any = extending.intrinsic  # It drops the first parameter, which type checkers cannot follow.
 
 WIDTH = 64
 _VECTOR = ir.VectorType(ir.IntType(8), WIDTH)
+_SATURATING = f"llvm.uadd.sat.v{WIDTH}i8"
+
+
+def aligned(*shape: int) -> Bytes:
+    """Empty vectors, (*shape, WIDTH). One that straddles two cache lines takes twice as long to use."""
+    size = math.prod(shape) * WIDTH
+    room = np.empty(size + WIDTH, np.uint8)
+    first = -room.ctypes.data % WIDTH
+    return room[first : first + size].reshape(*shape, WIDTH)
 
 
 class _VectorType(types.Type):
@@ -87,3 +101,22 @@ def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(builder.icmp_signed("<", *values[:2]), *values[2:])
 
     return _vector(left, right, then, otherwise), emit
+
+
+@intrinsic
+def unsigned_sum(_: Any, left: Any, right: Any) -> Any:
+    """It stops at 255."""
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR, _VECTOR])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, _SATURATING), values)
+
+    return _vector(left, right), emit
+
+
+@intrinsic
+def unsigned_smaller(_: Any, left: Any, right: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return builder.select(builder.icmp_unsigned("<", *values), *values)
+
+    return _vector(left, right), emit

@@ -12,11 +12,12 @@ from stdsearch.archive import Archive
 from stdsearch.evaluation.measures import Judged, pair_up
 from stdsearch.evaluation.truth import Occurrence
 from stdsearch.matching.costs import Costs
-from stdsearch.matching.verification import Places, verify
+from stdsearch.matching.verification import Places
 from stdsearch.phonetics.language import Language
 from stdsearch.phonetics.lettering import letters
 from stdsearch.query.spoken import Query
 from stdsearch.rerank.features import FEATURES, features
+from stdsearch.rerank.rulings import findings
 from stdsearch.rerank.survey import Survey
 from stdsearch.support.arrays import Flags, Floats, Ints
 from stdsearch.transcript import Term
@@ -35,16 +36,17 @@ class Lesson:
 
 @dataclass(frozen=True, slots=True)
 class Trial:
-    """One search's D doubtful detections: `features` (D, F), and `is_right`, `is_written`, `recordings` (D,).
+    """One search's D doubtful detections: `features` (D, F); `is_right`, `is_ruled_in`, `recordings` (D,).
 
-    `recordings` holds hashes. `certain` says of the others, which need no SVM, whether they are right.
+    What is ruled in is a match at any score. `recordings` holds hashes. `certain` says of the matches that
+    need no model whether they are right.
     A trial that `is_narrowed` saw only one recording, or one segment.
     """
 
     lesson: Lesson
     features: Floats
     is_right: Flags
-    is_written: Flags
+    is_ruled_in: Flags
     recordings: Ints
     certain: Flags = field(default_factory=lambda: np.zeros(0, bool))
     is_narrowed: bool = False
@@ -56,7 +58,7 @@ class Trial:
 
     def judged(self, scores: Floats, threshold: float) -> Judged:
         sure = np.ones(len(self.certain), bool)
-        is_match = np.append(sure, (scores >= threshold) | self.is_written)
+        is_match = np.append(sure, (scores >= threshold) | self.is_ruled_in)
         is_right = np.append(self.certain, self.is_right)
         return Judged(np.append(sure, scores), is_match, is_right, len(self.lesson.truth))
 
@@ -70,7 +72,7 @@ def run_trials(
         query = Query.of(lesson.term, language, lexicon)
         if not query.variants:
             continue
-        survey = Survey.of(verify(query, archive.candidates(query), costs, only_likely=True), costs)
+        survey = Survey.of(query, archive.candidates(query), costs)
         found, spelled = survey.places, letters(lesson.term.text)
         places = [_place(found, index) for index in range(len(found))]
         labels = _Labels(
@@ -90,7 +92,7 @@ def run_trials(
             choices = [(labels.recordings, status.segments // status.recordings), (found.table["segment"], 1)]
             groups, size = generator.choice(choices)
             near = groups == groups[generator.randrange(min(len(found), 8))]
-            narrowed = Survey(found.only(near), np.inf, costs), _Labels._make(it[near] for it in labels)
+            narrowed = replace(survey, places=found.only(near)), _Labels._make(it[near] for it in labels)
             yield replace(_trial(lesson, *narrowed, size), is_narrowed=True)
 
 
@@ -106,12 +108,12 @@ class _Labels(NamedTuple):
 
 def _trial(lesson: Lesson, survey: Survey, labels: _Labels, segments: int) -> Trial:
     found = survey.places
-    kept = labels.is_judged & ~found.is_certain
+    ruled = findings(found)
+    kept = labels.is_judged & ruled.is_open & ~found.is_certain
     described = features(found.only(kept), survey, segments) if kept.any() else np.zeros((0, len(FEATURES)))
-    certain = labels.is_right[labels.is_judged & found.is_certain]
-    return Trial(
-        lesson, described, labels.is_right[kept], found.is_written[kept], labels.recordings[kept], certain
-    )
+    is_ruled_in = (found.is_written | ruled.is_term)[kept]
+    certain = labels.is_right[labels.is_judged & ruled.is_certain]
+    return Trial(lesson, described, labels.is_right[kept], is_ruled_in, labels.recordings[kept], certain)
 
 
 def _place(found: Places, index: int) -> Occurrence:

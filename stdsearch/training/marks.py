@@ -10,13 +10,13 @@ from stdsearch.errors import UsageError
 from stdsearch.evaluation.measures import Measures, measure
 from stdsearch.evaluation.truth import Occurrence
 from stdsearch.matching.costs import Costs
-from stdsearch.matching.verification import Places, verify
+from stdsearch.matching.verification import Places
 from stdsearch.models import shipped_model
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.language import Language
 from stdsearch.phonetics.spelling import wording_key
 from stdsearch.query.spoken import Query
-from stdsearch.rerank.features import FEATURES, features
+from stdsearch.rerank.features import columns_of, features
 from stdsearch.rerank.reranker import Reranker, probability
 from stdsearch.rerank.survey import Survey
 from stdsearch.search.marked import MarkedWordings, verdict_on_hit
@@ -70,7 +70,7 @@ def marked_trials(
     for marks in by_term.values():
         query = Query.of(Term(marks[0].term), language, lexicon)
         if query.variants:
-            survey = Survey.of(verify(query, archive.candidates(query), costs, only_likely=True), costs)
+            survey = Survey.of(query, archive.candidates(query), costs)
             trials += filter(None, [_trial(survey, marks, unseen, segments)])
     return trials
 
@@ -96,7 +96,7 @@ def _trial(survey: Survey, marks: Sequence[Mark], unseen: Collection[str], segme
         Lesson(Term(places.query.text), truth, is_given=True),
         features(places.only(chosen), survey, segments),
         is_right=np.array([verdicts[index] for index in indices], bool),
-        is_written=places.is_written[chosen],
+        is_ruled_in=places.is_written[chosen],
         recordings=np.array([stable_hash(names[index]) for index in indices], np.int64),
     )
 
@@ -108,6 +108,6 @@ def _verdicts(places: Places, marks: Sequence[Mark]) -> list[bool | None]:
 
 
 def _measured(trials: Sequence[Trial], reranker: Reranker) -> Measures:
-    columns = [FEATURES.index(name) for name in reranker.reads]
-    scores = (probability(reranker.svm.log_odds(trial.features[:, columns])) for trial in trials)
+    columns = columns_of(reranker.reads)
+    scores = (probability(reranker.classifier.log_odds(trial.features[:, columns])) for trial in trials)
     return measure([it.judged(own, reranker.threshold) for it, own in zip(trials, scores, strict=True)])

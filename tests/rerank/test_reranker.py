@@ -6,7 +6,6 @@ import pytest
 
 import stdsearch.models
 from stdsearch.errors import InputError
-from stdsearch.matching.verification import verify
 from stdsearch.models import Model, shipped_model
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
@@ -23,16 +22,16 @@ def saying(text):
     return timed(f"our next question comes from {text} at the bank".split())
 
 
-def detect(term, language="en", **heard):
+def survey_of(term, language="en", **heard):
     query = Query.of(Term.parse(term), language_for(language), Lexicon())
-    return verify(query, batch_of(segments_of(language, **heard)), shipped_model(language).costs)
+    return Survey.of(query, batch_of(segments_of(language, **heard)), shipped_model(language).costs)
 
 
 def judge(term, segments=2000, language="en", **heard):
     """The best detection's score and decision."""
     model = shipped_model(language)
-    places = detect(term, language, **heard)
-    scores, is_match = model.reranker.judge(places, Survey.of(places, model.costs), segments)
+    survey = survey_of(term, language, **heard)
+    scores, is_match = model.reranker.judge(survey.places, survey, segments)
     return scores.max(), is_match[scores.argmax()]
 
 
@@ -87,8 +86,9 @@ def test_size_beyond_the_training_archives_neither_loses_a_misheard_name_nor_fav
     ],
 )
 def test_features_are_finite_for_odd_terms_and_silent_recognizers(term, language, text):
-    detections = detect(term, language, a=timed(text.split()), b=timed(text.split()[:1], start=500))
-    described = features(detections, Survey.of(detections, shipped_model(language).costs), 1)
+    survey = survey_of(term, language, a=timed(text.split()), b=timed(text.split()[:1], start=500))
+    detections = survey.places
+    described = features(detections, survey, 1)
     assert described.shape == (len(detections), len(FEATURES))
     assert len(detections)
     assert np.isfinite(described).all()
@@ -106,6 +106,8 @@ def test_model_file_survives_loading_and_saving(tmp_path):
         (lambda model: model.update(language="fr"), "not a stdsearch model"),
         (lambda model: model["reranker"]["weights"].pop(), "not a stdsearch model"),
         (lambda model: model["reranker"].update(bias=float("nan")), "not a stdsearch model"),
+        (lambda model: model["reranker"]["trees"]["leaves"].pop(), "not a stdsearch model"),
+        (lambda model: model["reranker"]["trees"]["columns"][0].__setitem__(0, 999), "not a stdsearch model"),
         (lambda model: model["reranker"]["reads"].append("luck"), "not a stdsearch model"),
     ],
 )

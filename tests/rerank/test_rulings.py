@@ -87,7 +87,7 @@ def _hit(archive, term, written, **options):
 @pytest.mark.parametrize(("term", "written"), [*NOTATIONS, *(pair[::-1] for pair in NOTATIONS)])
 def test_another_notation_is_the_term(archive, term, written):
     hit = _hit(archive, term, written)
-    assert hit and hit.match and hit.score == 1
+    assert hit and hit.match and hit.score in (1, 0.9999)  # The second where only its sound led there.
 
 
 @pytest.mark.parametrize(("term", "written"), HOMOPHONES)

@@ -14,6 +14,7 @@ from stdsearch.query.spoken import Query
 from stdsearch.stores.embedded import candidates, postings, runs
 from stdsearch.stores.embedded import vocabulary as aligning
 from stdsearch.stores.embedded.postings import GONE, Run
+from stdsearch.stores.embedded.sounds import Part, Sounds
 from stdsearch.stores.embedded.windows import windows_of
 from tests.network.speech import VOCABULARY, small_segments
 from tests.samples import places, write_words
@@ -145,3 +146,50 @@ def test_runs_stay_few_and_keep_nothing_of_what_was_deleted(crowded):
     assert len(slots) <= 5
     assert GONE not in np.concatenate(slots)
     assert crowded.check() == []
+
+
+def archive_of(generator, segments, run_count):
+    """Random words in some runs, and each segment's windows."""
+    starts = WORD_START * (generator.random((segments, 1, 60)) < 0.3)
+    windows = [windows_of(it) for it in (generator.integers(1, 5, starts.shape) | starts).astype(np.uint8)]
+    made = [
+        Run.of(own, [windows[it] for it in own]) for own in np.array_split(np.arange(segments), run_count)
+    ]
+    return Sounds("en", [Part(0, it.directory, runs.as_rows(it.postings)) for it in made]), windows
+
+
+def plain_score(windows, gains, sounds, size):
+    """The best sum of a word's gain and those of its neighbours, where they meet it in the term."""
+    best = 0
+    for before, own, after in np.searchsorted(sounds, windows[:, :3]):
+        ending, beginning, gain = gains.ending[:, own], gains.beginning[:, own], int(gains.best[own])
+        stop = next((at for at in range(size) if ending[at] == gain), size)
+        first = max((at for at in range(stop) if beginning[at] == gain), default=0)
+        whole = gain + max(gains.ending[first, before], 0) + max(gains.beginning[stop, after], 0)
+        if gain >= aligning.MATCH and whole >= aligning.MATCH * min(size // 3 + 1, 3):
+            best = max(best, whole)
+    return best
+
+
+@pytest.mark.parametrize("size", [2, 5, 9, 14])
+def test_segment_scores_its_best_window_and_more_only_for_a_term_that_outlasts_one(size):
+    generator = np.random.default_rng(size)
+    sounds, windows = archive_of(generator, 90, 3)
+    pattern = generator.integers(1, 5, size).astype(np.uint8)
+    gains, vocabulary = sounds.vocabulary.gains(pattern), sounds.vocabulary.sounds
+    expected = np.array([1 + plain_score(it, gains, vocabulary, size) for it in windows])
+    scores = candidates.scored(None, sounds, pattern, budget=1 << 30)
+    assert expected.max() > 1
+    assert (
+        (scores == expected).all() if size < 14 else (scores >= expected).all() and (scores > expected).any()
+    )
+
+
+def test_sounds_are_read_by_gain_for_their_burden_until_the_budget_is_spent():
+    gains, lengths = np.array([20, 20, 20, 14, 5, 42], np.int8), np.full(6, 3, np.int8)
+    burdens = np.array([4000, 100, 1000, 100, 1, 10**6])
+
+    def read(budget):
+        return candidates._worth_reading(gains, lengths, burdens, 8, budget).tolist()
+
+    assert (read(50), read(1100), read(6000)) == ([5], [1, 2, 5], [0, 1, 2, 3, 5])

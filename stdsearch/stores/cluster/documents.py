@@ -104,7 +104,7 @@ def segment_writes(update: Update, repeats_tokens: bool = False) -> Iterator[Act
     shared = _filter_fields("segment", entry)
     targets = _segment_targets(key_of(entry.id), entry.revision, len(update.segments))
     for target, segment in zip(targets, update.segments, strict=True):
-        yield Action("index", target, shared | _segment_fields(segment, entry.revision, repeats_tokens))
+        yield Action("index", target, shared | _segment_fields(segment, entry, repeats_tokens))
 
 
 def segment_deletions(key: str, revision: str, count: int) -> Iterator[Action]:
@@ -147,7 +147,7 @@ def _filter_fields(kind: str, entry: Entry) -> Json:
     }
 
 
-def _segment_fields(segment: Segment, revision: str, repeats_tokens: bool) -> Json:
+def _segment_fields(segment: Segment, entry: Entry, repeats_tokens: bool) -> Json:
     language = language_for(segment.track.language)
     lines = segment.lines(language.separator)
     start, end = segment.seconds(0, segment.cells.shape[1])
@@ -160,7 +160,7 @@ def _segment_fields(segment: Segment, revision: str, repeats_tokens: bool) -> Js
         "text": lines[0] if lines else "",
         f"{language.code}_written": [_written(line) for line in lines],
         **segment_tokens(segment, repeated=repeats_tokens),
-        "payload": b64encode(revision.encode() + encode(segment)).decode(),
+        "payload": b64encode(entry.revision.encode() + encode(segment, entry.compact)).decode(),
     }
 
 

@@ -17,7 +17,7 @@ from stdsearch.stores.protocol import REVISION_LENGTH, Candidates, Entry
 from stdsearch.transcript import Metadata
 
 # Pages grow, since a search for a common word may be over after the first.
-_FIRST_PAGE, _LARGEST_PAGE = 250, 4000
+_FIRST_PAGE, _LARGEST_PAGE = 64, 4000
 
 
 class ClusterSnapshot:
@@ -50,6 +50,12 @@ class ClusterSnapshot:
             _cursor(self._visible(written, next(replies)), count, self._visible(near, next(replies)), depth)
             for written, near in pairs
         ]
+
+    def is_written_more_than(self, query: Query, count: int) -> bool:
+        reply = self._moment.search(
+            {"query": bodies.written(query), "size": 0, "track_total_hits": count + 1}
+        )
+        return reply["hits"]["total"]["value"] > count
 
     def segments(
         self, language: str, filters: Filters, written: Query | None = None

@@ -27,7 +27,6 @@ from stdsearch.support.compiled import kernel
 LEAST_POSTINGS = 60_000
 _POSTINGS_A_SEGMENT = 0.25  # About 0.3% of all.
 _POSTINGS_A_CANDIDATE = 200
-_COST_OF_A_SOUND = 400  # Finding its rows takes as long as reading so many postings.
 _BY_CHANCE = 4  # Of the gain for each phoneme of a word.
 _WORTH_OF_A_GAIN = 2  # Half-doublings of a sound's cost that one point of gain makes up for.
 _TELLING_GAIN = 14  # A word that explains more is no likelier to be the one that was heard.
@@ -53,7 +52,7 @@ class Nearest:
         if self._wanted * _POSTINGS_A_CANDIDATE > self._budget:
             least = max(LEAST_POSTINGS, round(self._sounds.size * _POSTINGS_A_SEGMENT))
             self._budget = max(least, 4 * self._budget, self._wanted * _POSTINGS_A_CANDIDATE)
-            self._scores = [self._scored(pattern) for pattern in self._patterns]
+            self._scores = [scored(self._connection, self._sounds, it, self._budget) for it in self._patterns]
             self._leave_out(np.concatenate(self._taken))
         slots = self._sounds.slots
         near = [
@@ -68,19 +67,15 @@ class Nearest:
         for scores in self._scores:
             scores[places] = 0
 
-    def _scored(self, pattern: Bytes) -> Bytes:
-        """For each segment 1 more than its gain, or 0 if it is gone."""
-        sounds = self._sounds
-        gains = sounds.vocabulary.gains(pattern)
-        overhead = min(_COST_OF_A_SOUND, sounds.size // 32)  # In a small archive, sounds share their rows.
-        chosen = _worth_reading(
-            gains.best, sounds.vocabulary.lengths, sounds.counts, len(pattern), self._budget, overhead
-        )
-        spans, owners, numbers = _locate(chosen, sounds.numbers, sounds.starts, sounds.sound_stops)
-        rows = sounds.read(self._connection, owners, numbers)
-        scores = sounds.is_present.copy()
-        _score(rows, spans, gains, sounds.numbers, sounds.sound_stops, sounds.slot_stops, scores)
-        return scores
+
+def scored(connection: sqlite3.Connection, sounds: Sounds, pattern: Bytes, budget: int) -> Bytes:
+    """For each segment 1 more than its gain, or 0 if it is gone, by about `budget` postings."""
+    gains = sounds.vocabulary.gains(pattern)
+    chosen = _worth_reading(gains.best, sounds.vocabulary.lengths, sounds.burdens, len(pattern), budget)
+    spans, owners, numbers = _locate(chosen, sounds.numbers, sounds.starts, sounds.sound_stops)
+    rows, scores = sounds.read(connection, owners, numbers), sounds.is_present.copy()
+    _score(rows, spans, gains, sounds.numbers, sounds.sound_stops, sounds.slot_stops, scores)
+    return scores
 
 
 def _pieces(phonemes: Bytes) -> list[Bytes]:
@@ -93,29 +88,28 @@ def _pieces(phonemes: Bytes) -> list[Bytes]:
 
 
 def _best(scores: Bytes, slots: Ints, count: int) -> Ints:
-    low, high = 1, int(scores.max(initial=1))
-    while low < high:
-        middle = (low + high + 1) // 2
-        low, high = (middle, high) if np.count_nonzero(scores >= middle) >= count else (low, middle - 1)
-    near = np.flatnonzero(scores >= low)
+    near, low = np.flatnonzero(scores > 1), 1
+    if len(near) < count:
+        near = np.flatnonzero(scores)
+    elif count:
+        low = np.partition(own := scores[near], -count)[-count]
+        near = near[own >= low]
     count = len(near) if low > 1 and len(near) <= 2 * count else count  # Nothing tells equals apart.
     return near[np.lexsort((slots[near], ~scores[near]))[:count]]
 
 
 @kernel
-def _worth_reading(
-    gains: np.ndarray, lengths: np.ndarray, counts: Ints, size: int, budget: int, overhead: int
-) -> Ints:
+def _worth_reading(gains: np.ndarray, lengths: np.ndarray, burdens: Ints, size: int, budget: int) -> Ints:
     """The sounds with the most gain for their cost, as far as the budget goes. They are ascending.
 
     One that is nearly the whole term, of `size` phonemes, is read at any cost.
     """
-    levels, costs = np.zeros(len(counts), np.uint8), np.zeros(256, np.int64)
-    for sound in range(len(counts)):
+    levels, costs = np.zeros(len(burdens), np.uint8), np.zeros(256, np.int64)
+    for sound in range(len(burdens)):
         # A long word gains something anywhere, so only what it has above a bad fit counts.
         gain = gains[sound] - _BY_CHANCE * min(lengths[sound], size)
         if gains[sound] >= MATCH:
-            cost = counts[sound] + overhead
+            cost = burdens[sound]
             if gains[sound] >= MATCH * max(size - 1, 2):
                 levels[sound] = 255
             elif cost <= budget:
@@ -127,10 +121,10 @@ def _worth_reading(
     while lowest > 1 and costs[lowest] <= budget:
         budget -= costs[lowest]
         lowest -= 1
-    chosen, count = np.empty(len(counts), np.int64), 0
-    for sound in range(len(counts)):
+    chosen, count = np.empty(len(burdens), np.int64), 0
+    for sound in range(len(burdens)):
         if levels[sound] > lowest or (levels[sound] == lowest and budget > 0):
-            budget -= (counts[sound] + overhead) * (levels[sound] == lowest)
+            budget -= burdens[sound] * (levels[sound] == lowest)
             chosen[count] = sound
             count += 1
     return chosen[:count]

@@ -36,8 +36,10 @@ class Prepared:
     @classmethod
     def of(cls, update: Update) -> "Prepared":
         segments = update.segments
-        windows = [_windows(segment.cells) for segment in segments]
-        return cls(update, [*map(encode, segments)], windows, [*map(written_tokens, segments)])
+        # Where every word is probably right, the most trusted row leads to the segment as well as all do.
+        windows = [_windows(it.cells[:1] if it.by_syllable else it.cells) for it in segments]
+        blobs = [encode(segment, update.stored.entry.compact) for segment in segments]
+        return cls(update, blobs, windows, [*map(written_tokens, segments)])
 
 
 def _windows(cells: Bytes) -> Ints:

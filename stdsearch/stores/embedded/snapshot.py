@@ -1,5 +1,6 @@
 """Searches the file within one read transaction."""
 
+import json
 import sqlite3
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -20,8 +21,9 @@ from stdsearch.support.arrays import Ints
 from stdsearch.transcript import Metadata
 
 # Batches grow, since a search for a common word may be over after the first.
-_FIRST_BATCH, _LARGEST_BATCH = 250, 4000
-_QUICKER_THAN_A_WALK = 1000  # segments
+_FIRST_BATCH, _LARGEST_BATCH = 32, 4000
+_QUICKER_THAN_A_WALK = 200  # segments
+_LARGEST_STRIDE = 4000  # segments, of a walk through the recordings
 
 
 class EmbeddedSnapshot:
@@ -30,15 +32,19 @@ class EmbeddedSnapshot:
     ) -> None:
         self._connection, self._sounds, self.settings = connection, sounds, settings
         self.sizes: Mapping[str, int] = {code: own.size for code, own in sounds.items()}
+        self._known: dict[tuple[str, ...], Ints] = {}
 
     def candidates(self, queries: Sequence[Query], count: int) -> list[Candidates]:
         return [self._cursor(query, count) for query in queries]
+
+    def is_written_more_than(self, query: Query, count: int) -> bool:
+        return len(self._written(query)) > count
 
     def segments(
         self, language: str, filters: Filters, written: Query | None = None
     ) -> Iterator[SegmentBatch]:
         # The text index holds hashes, so it knows nothing of how a word begins.
-        wanted = None if written is None or written.is_prefix else written_slots(self._connection, written)
+        wanted = None if written is None or written.is_prefix else self._written(written)
         if wanted is not None and not filters and len(wanted) <= _QUICKER_THAN_A_WALK:
             yield rows.read_segments(self._connection, wanted)
             return
@@ -60,14 +66,19 @@ class EmbeddedSnapshot:
         where, parameters = rows.condition(self._connection, named)
         found = self._connection.execute(f"SELECT id, entry FROM recordings WHERE {where}", parameters)
         return {
-            name: Entry.from_json(entry).metadata
+            name: json.loads(entry)["metadata"]
             for name, entry in whole_rows(found, "a recording", None if filters else len(set(recordings)))
         }
+
+    def _written(self, query: Query) -> Ints:
+        if (key := (query.language.code, *query.spellings)) not in self._known:
+            self._known[key] = written_slots(self._connection, query)
+        return self._known[key]
 
     def _cursor(self, query: Query, count: int) -> Candidates:
         if query.language.code not in self._sounds:
             return Candidates(SegmentBatch([]), False, lambda _: SegmentBatch([]))
-        written = written_slots(self._connection, query)
+        written = self._written(query)
         nearest = Nearest(self._connection, self._sounds[query.language.code], query, written)
 
         def further(count: int) -> SegmentBatch:
@@ -81,7 +92,7 @@ class EmbeddedSnapshot:
         """Those of a few whole recordings at a time."""
         where, parameters = rows.condition(self._connection, filters)
         select = f"SELECT slots, language FROM recordings WHERE {where} AND language IN (?, ?) ORDER BY id"
-        waiting = b""
+        waiting, stride = b"", _FIRST_BATCH
         for slots, spoken in self._connection.execute(select, [*parameters, language, rows.MIXED]):
             if spoken == rows.MIXED:
                 every = rows.slots_in([slots])
@@ -91,9 +102,9 @@ class EmbeddedSnapshot:
                     else b""
                 )
             waiting += slots
-            if len(waiting) >= 8 * _FIRST_BATCH:
+            if len(waiting) >= 8 * stride:
                 yield rows.slots_in([waiting])
-                waiting = b""
+                waiting, stride = b"", min(2 * stride, _LARGEST_STRIDE)
         yield rows.slots_in([waiting])
 
 

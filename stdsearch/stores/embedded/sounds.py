@@ -18,6 +18,7 @@ from stdsearch.stores.embedded.vocabulary import Vocabulary
 from stdsearch.support.arrays import Ints
 
 _QUICK_TO_DERIVE = 20_000  # segments
+_BURDEN_OF_A_RUN = 150  # Finding a sound there takes as long as reading so many postings.
 _log = logging.getLogger(__name__)
 
 
@@ -65,10 +66,11 @@ class Sounds:
         )
 
     @cached_property
-    def counts(self) -> Ints:
-        """(V,): the postings of each sound."""
+    def burdens(self) -> Ints:
+        """(V,): the time that it takes to read each sound's postings, as a number of them."""
+        overhead = min(_BURDEN_OF_A_RUN, self.size // 32)  # In a small archive, sounds share their rows.
         every = np.concatenate([it.directory.counts for it in self.parts])
-        return np.bincount(self.numbers, every).astype(np.int64)
+        return np.bincount(self.numbers, every + overhead).astype(np.int64)
 
     @cached_property
     def _by_slot(self) -> tuple[Ints, Ints]:
