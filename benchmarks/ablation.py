@@ -1,7 +1,6 @@
 """What each group of features adds, by cross-validation on the training collections."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,14 +13,12 @@ from stdsearch.rerank.crowd import Crowd
 from stdsearch.rerank.features import FEATURES
 from stdsearch.rerank.rates import Rates
 from stdsearch.rerank.sounds import Agreement, Edits
-from stdsearch.rerank.spelling import Spelling
 from stdsearch.rerank.words import Wording
 from stdsearch.training.examples import Trial
 from stdsearch.training.fitting import Setting
 from stdsearch.training.validation import Folds
 
-_SETTING = Setting(gamma=0.5, penalty=0.3, has_trees=False)
-_WITH_TREES = "All, and the trees"
+_SETTING = Setting(gamma=0.5, penalty=0.3)
 
 
 def _without(names: Sequence[str]) -> list[str]:
@@ -31,13 +28,11 @@ def _without(names: Sequence[str]) -> list[str]:
 VARIANTS = {
     "Cost and length alone": ["cost", "phonemes"],
     "The paper's 16 alone": Competition._fields,
-    _WITH_TREES: FEATURES,
     "All": FEATURES,
     "Without competing keywords": _without(Competition._fields),
     "Without agreement": _without(Agreement._fields),
     "Without edits": _without(Edits._fields),
     "Without wording": _without(Wording._fields),
-    "Without spelling": _without(Spelling._fields),
     "Without the crowd": _without(Crowd._fields),
     "Without rates": _without(Rates._fields),
 }
@@ -47,12 +42,12 @@ def ablate(collections: Path, language: str) -> list[str]:
     """A table cell for each variant."""
     corpus = corpus_of(collections / f"{language}-train", language, COMBINATIONS[language])
     trials, _ = all_trials(collections, corpus, shipped_model(language).costs)
-    return [cell(trials, name) for name in VARIANTS]
+    return [_cell(trials, reads) for reads in VARIANTS.values()]
 
 
-def cell(trials: Sequence[Trial], variant: str) -> str:
-    folds, setting = Folds.of(trials, VARIANTS[variant]), replace(_SETTING, has_trees=variant == _WITH_TREES)
-    log_odds, (_, is_right, weights) = folds.held_out(setting), folds.examples
+def _cell(trials: Sequence[Trial], reads: Sequence[str]) -> str:
+    folds = Folds.of(trials, reads)
+    log_odds, (_, is_right, weights) = folds.held_out(_SETTING), folds.examples
     loss = np.average(np.logaddexp(0, np.where(is_right, -log_odds, log_odds)), weights=weights)
     measures = measure(folds.judged(log_odds, 0.5))
     return " / ".join(

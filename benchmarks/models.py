@@ -59,8 +59,8 @@ def all_trials(collections: Path, corpus: Corpus, costs: Costs) -> tuple[list[Tr
         whisper, crowd = corpus_of(collections / "en-whisper-train", "en", _WHISPERS), _crowd(collections)
         for own, combinations in (
             (whisper, _WHISPERS),
-            (replace(corpus, crowd=crowd), [["amazon"], ["speechmatics"]]),
-            (replace(whisper, crowd=crowd), [["whisper-large-v3"], ["distil-large-v3"]]),
+            (replace(corpus, crowd=crowd), [["amazon"]]),
+            (replace(whisper, crowd=crowd), _WHISPERS[:1]),
         ):
             trials += collect_trials(own, costs, combinations, DRAWN_TERMS)[0]
     return trials, segments

@@ -12,7 +12,7 @@ from stdsearch.rerank.reranker import Reranker
 from stdsearch.selection.selector import Selector
 from stdsearch.stores.settings import Settings
 
-MODEL_FORMAT = 2  # Format 1 reads fewer features, and has no trees.
+MODEL_FORMAT = 2  # Format 1 differs only in reading fewer features.
 
 
 @dataclass(frozen=True, slots=True)

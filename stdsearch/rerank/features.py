@@ -1,4 +1,4 @@
-"""Everything that the classifier is told about a detection."""
+"""Everything that the SVM is told about a detection."""
 
 from functools import cache
 from typing import NamedTuple
@@ -11,7 +11,6 @@ from stdsearch.rerank.crowd import Crowd, crowd
 from stdsearch.rerank.fits import Variants, fit_rows
 from stdsearch.rerank.rates import Rates, rates
 from stdsearch.rerank.sounds import Agreement, Edits, agreement, edits_made
-from stdsearch.rerank.spelling import Spelling, spelling
 from stdsearch.rerank.survey import Survey
 from stdsearch.rerank.words import Wording, letters_of, wording, words_heard
 from stdsearch.support.arrays import Floats, Ints
@@ -28,7 +27,7 @@ class Basics(NamedTuple):
     is_inside_word: Floats
 
 
-GROUPS = (Basics, Competition, Agreement, Edits, Wording, Spelling, Crowd, Rates)
+GROUPS = (Basics, Competition, Agreement, Edits, Wording, Crowd, Rates)
 FEATURES = tuple(name for group in GROUPS for name in group._fields)
 
 
@@ -50,7 +49,6 @@ def features(detections: Places, survey: Survey, segments: int) -> Floats:
             *agreement(detections, fits),
             *edits_made(detections, variants, fits, costs.edits),
             *wording(detections, fits),
-            *spelling(detections.query, runs),
             *others,
             *rates(detections, runs, others, segments),
         ]

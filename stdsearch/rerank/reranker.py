@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from stdsearch.matching.verification import Places
-from stdsearch.rerank.classifier import Classifier
 from stdsearch.rerank.features import FEATURES, columns_of, features
 from stdsearch.rerank.rates import doubt, segments_at
 from stdsearch.rerank.survey import Survey
+from stdsearch.rerank.svm import Svm
 from stdsearch.support.arrays import Flags, Floats
 
 FLOOR = 0.001
@@ -22,9 +22,9 @@ _BEYOND_CHANCE = 10  # phonemes
 
 @dataclass(frozen=True, slots=True)
 class Reranker:
-    """`classifier` reads the features named in `reads`, and was fitted among `segments` segments."""
+    """`svm` reads the features named in `reads`, and was fitted on an archive of `segments` segments."""
 
-    classifier: Classifier
+    svm: Svm
     reads: tuple[str, ...]
     threshold: float
     segments: int
@@ -54,14 +54,14 @@ class Reranker:
             texts.append(query.language.spell_out(query.variants[0]).replace("-", ""))
         spelled = (replace(detections, query=replace(query, text=text)) for text in texts)
         return np.max(
-            [self.classifier.log_odds(features(it, survey, segments)[:, columns]) for it in spelled], axis=0
+            [self.svm.log_odds(features(it, survey, segments)[:, columns]) for it in spelled], axis=0
         )
 
     def _size_seen(self, segments: int) -> int:
         """The nearest within the sizes that training saw. Beyond them, the SVM would only guess."""
         if "exposure" not in self.reads:
             return self.segments
-        column, kernel = self.reads.index("exposure"), self.classifier.svm.kernel
+        column, kernel = self.reads.index("exposure"), self.svm.kernel
         largest = segments_at(kernel.support[:, column].max() * kernel.scales[column] + kernel.means[column])
         return max(min(segments, largest), self.segments)
 
@@ -75,14 +75,14 @@ class Reranker:
 
     def to_json(self) -> dict[str, Any]:
         settings = {"reads": self.reads, "threshold": round(self.threshold, 4), "segments": self.segments}
-        return settings | self.classifier.to_json()
+        return settings | self.svm.to_json()
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Reranker":
-        classifier, reads = Classifier.from_json(stored), tuple(stored["reads"])
-        if not set(reads) <= set(FEATURES) or len(reads) != len(classifier.svm.slopes):
+        svm, reads = Svm.from_json(stored), tuple(stored["reads"])
+        if not set(reads) <= set(FEATURES) or len(reads) != len(svm.slopes):
             raise ValueError("the features are unknown")
-        return cls(classifier, reads, float(stored["threshold"]), max(int(stored["segments"]), 1))
+        return cls(svm, reads, float(stored["threshold"]), max(int(stored["segments"]), 1))
 
 
 def _sounds_the_same(detections: Places) -> Flags:

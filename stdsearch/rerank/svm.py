@@ -1,4 +1,4 @@
-"""The trained SVM."""
+"""The trained classifier: features in, probabilities out."""
 
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -49,9 +49,6 @@ class Svm:
         squares = _squared_distances(np.ascontiguousarray(scaled), self.kernel.support_by_feature)
         curved = np.einsum("ds,s", np.exp(-self.kernel.gamma * squares), self.weights)
         return curved + np.einsum("df,f", scaled, self.slopes) + self.bias
-
-    def rescaled(self, slope: float, bias: float) -> "Svm":
-        return Svm(self.kernel, self.weights * slope, self.slopes * slope, self.bias * slope + bias)
 
     def to_json(self) -> dict[str, Any]:
         parts = [(self.kernel, field.name) for field in fields(Kernel)]

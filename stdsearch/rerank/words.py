@@ -115,7 +115,7 @@ def _script(words: Sequence[str], is_cased: bool) -> float:
 
 @lru_cache(maxsize=1 << 14)
 def _compare(term: str, run: tuple[str, ...], language: Language, is_cased: bool) -> tuple[float, ...]:
-    missing, kept, stray = split_words(term, run, language)
+    missing, kept, stray = _split(term, run, language)
     whole, written = letters(term), letters("".join(run))
     missing_rarities, stray_rarities = _rarities(missing, language), _rarities(stray, language)
     return (
@@ -148,10 +148,7 @@ def _fluency(
     return min(heard, 25), min(said, 25), min(max(heard - said, -8), 8)
 
 
-@lru_cache(maxsize=1 << 10)
-def split_words(
-    term: str, run: tuple[str, ...], language: Language
-) -> tuple[list[str], list[str], list[str]]:
+def _split(term: str, run: tuple[str, ...], language: Language) -> tuple[list[str], list[str], list[str]]:
     """The missing, kept and stray words."""
     kept, stray = [], []
     gap = language.separator

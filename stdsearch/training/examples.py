@@ -17,7 +17,6 @@ from stdsearch.phonetics.language import Language
 from stdsearch.phonetics.lettering import letters
 from stdsearch.query.spoken import Query
 from stdsearch.rerank.features import FEATURES, features
-from stdsearch.rerank.rulings import findings
 from stdsearch.rerank.survey import Survey
 from stdsearch.support.arrays import Flags, Floats, Ints
 from stdsearch.transcript import Term
@@ -36,17 +35,16 @@ class Lesson:
 
 @dataclass(frozen=True, slots=True)
 class Trial:
-    """One search's D doubtful detections: `features` (D, F); `is_right`, `is_ruled_in`, `recordings` (D,).
+    """One search's D doubtful detections: `features` (D, F), and `is_right`, `is_written`, `recordings` (D,).
 
-    What is ruled in is a match at any score. `recordings` holds hashes. `certain` says of the matches that
-    need no model whether they are right.
+    `recordings` holds hashes. `certain` says of the others, which need no SVM, whether they are right.
     A trial that `is_narrowed` saw only one recording, or one segment.
     """
 
     lesson: Lesson
     features: Floats
     is_right: Flags
-    is_ruled_in: Flags
+    is_written: Flags
     recordings: Ints
     certain: Flags = field(default_factory=lambda: np.zeros(0, bool))
     is_narrowed: bool = False
@@ -58,7 +56,7 @@ class Trial:
 
     def judged(self, scores: Floats, threshold: float) -> Judged:
         sure = np.ones(len(self.certain), bool)
-        is_match = np.append(sure, (scores >= threshold) | self.is_ruled_in)
+        is_match = np.append(sure, (scores >= threshold) | self.is_written)
         is_right = np.append(self.certain, self.is_right)
         return Judged(np.append(sure, scores), is_match, is_right, len(self.lesson.truth))
 
@@ -108,12 +106,12 @@ class _Labels(NamedTuple):
 
 def _trial(lesson: Lesson, survey: Survey, labels: _Labels, segments: int) -> Trial:
     found = survey.places
-    ruled = findings(found)
-    kept = labels.is_judged & ruled.is_open & ~found.is_certain
+    kept = labels.is_judged & ~found.is_certain
     described = features(found.only(kept), survey, segments) if kept.any() else np.zeros((0, len(FEATURES)))
-    is_ruled_in = (found.is_written | ruled.is_term)[kept]
-    certain = labels.is_right[labels.is_judged & ruled.is_certain]
-    return Trial(lesson, described, labels.is_right[kept], is_ruled_in, labels.recordings[kept], certain)
+    certain = labels.is_right[labels.is_judged & found.is_certain]
+    return Trial(
+        lesson, described, labels.is_right[kept], found.is_written[kept], labels.recordings[kept], certain
+    )
 
 
 def _place(found: Places, index: int) -> Occurrence:

@@ -96,7 +96,7 @@ def _trial(survey: Survey, marks: Sequence[Mark], unseen: Collection[str], segme
         Lesson(Term(places.query.text), truth, is_given=True),
         features(places.only(chosen), survey, segments),
         is_right=np.array([verdicts[index] for index in indices], bool),
-        is_ruled_in=places.is_written[chosen],
+        is_written=places.is_written[chosen],
         recordings=np.array([stable_hash(names[index]) for index in indices], np.int64),
     )
 
@@ -109,5 +109,5 @@ def _verdicts(places: Places, marks: Sequence[Mark]) -> list[bool | None]:
 
 def _measured(trials: Sequence[Trial], reranker: Reranker) -> Measures:
     columns = columns_of(reranker.reads)
-    scores = (probability(reranker.classifier.log_odds(trial.features[:, columns])) for trial in trials)
+    scores = (probability(reranker.svm.log_odds(trial.features[:, columns])) for trial in trials)
     return measure([it.judged(own, reranker.threshold) for it, own in zip(trials, scores, strict=True)])

@@ -68,7 +68,7 @@ def train(
     trials, segments = collect_trials(seen, costs, combinations, drawn_terms)
     if marks:
         trials += marked_trials(archive, corpus.language, costs, {it.id for it in held_out.recordings})
-    _log.info("Fitting the reranker to %s detections.", f"{sum(len(trial.is_right) for trial in trials):,}")
+    _log.info("Fitting the SVM to %s detections.", f"{sum(len(trial.is_right) for trial in trials):,}")
     reranker = fit_reranker(trials, segments, None if from_scratch else shipped.reranker)
     model = Model(shipped.language, costs, reranker, fit_selector(seen, combinations) or shipped.selector)
     if not count:

@@ -1,19 +1,19 @@
 """Chooses the SVM's setting and the threshold by cross-validation."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from stdsearch.errors import UsageError
 from stdsearch.evaluation.measures import Judged, measure
-from stdsearch.rerank.classifier import Classifier
 from stdsearch.rerank.features import FEATURES, columns_of
 from stdsearch.rerank.reranker import Reranker, probability
+from stdsearch.rerank.svm import Svm
 from stdsearch.support.arrays import Floats, Ints
 from stdsearch.training.examples import Trial, stable_hash
-from stdsearch.training.fitting import Examples, Setting, calibration, fit_classifier
+from stdsearch.training.fitting import Examples, Setting, calibrated, fit_svm
 
 GRID = [Setting(gamma, penalty) for gamma, penalty in product((0.15, 0.5), (0.05, 0.3))]
 FOLDS = 4
@@ -46,27 +46,25 @@ class Folds:
         _, recordings = np.unique(np.concatenate([trial.recordings for trial in trials]), return_inverse=True)
         return cls(trials, Examples(features, is_right, weights), terms % FOLDS, recordings % FOLDS)
 
-    def loss(self, setting: Setting, base: Classifier | None) -> float:
-        """The SVM's log loss on terms and in recordings that were both unseen."""
+    def loss(self, setting: Setting, base: Svm | None) -> float:
+        """The log loss on terms and in recordings that were both unseen."""
         total = 0.0
         for fold in range(FOLDS):
             is_new_term, is_new_recording = self.by_term == fold, self.by_recording == fold
             seen = self.examples.only(~is_new_term & ~is_new_recording)
             unseen = self.examples.only(is_new_term & is_new_recording)
             if 0 < seen.is_right.sum() < len(seen.is_right):
-                log_odds = fit_classifier(seen, replace(setting, has_trees=False), base).log_odds(
-                    unseen.features
-                )
+                log_odds = fit_svm(seen, setting, base).log_odds(unseen.features)
                 losses = np.logaddexp(0, np.where(unseen.is_right, -log_odds, log_odds))
                 total += float(unseen.weights @ losses)
         return total
 
-    def held_out(self, setting: Setting, base: Classifier | None = None) -> Floats:
+    def held_out(self, setting: Setting, base: Svm | None = None) -> Floats:
         """Each example's log-odds from a model that never saw its term."""
         log_odds = np.zeros(len(self.by_term))
         for fold in range(FOLDS):
-            fitted = fit_classifier(self.examples.only(self.by_term != fold), setting, base)
-            log_odds[self.by_term == fold] = fitted.log_odds(self.examples.features[self.by_term == fold])
+            svm = fit_svm(self.examples.only(self.by_term != fold), setting, base)
+            log_odds[self.by_term == fold] = svm.log_odds(self.examples.features[self.by_term == fold])
         return log_odds
 
     def judged(self, log_odds: Floats, threshold: float) -> list[Judged]:
@@ -79,16 +77,16 @@ class Folds:
 
 
 def fit_reranker(trials: Sequence[Trial], segments: int, base: Reranker | None) -> Reranker:
-    reads, start = (base.reads, base.classifier) if base else (FEATURES, None)
+    reads, start = (base.reads, base.svm) if base else (FEATURES, None)
     folds = Folds.of(trials, reads)
     grid = [
         setting for setting in GRID if not base or setting.gamma == GRID[0].gamma
     ]  # A base has its kernel.
     setting = min(grid, key=lambda setting: folds.loss(setting, start))
-    held_out = folds.held_out(setting, start)
-    slope, bias = calibration(held_out, folds.examples)
-    classifier = fit_classifier(folds.examples, setting, start).rescaled(slope, bias)
-    return Reranker(classifier, reads, _threshold(folds, held_out * slope + bias), segments)
+    svm, log_odds = calibrated(
+        fit_svm(folds.examples, setting, start), folds.held_out(setting, start), folds.examples
+    )
+    return Reranker(svm, reads, _threshold(folds, log_odds), segments)
 
 
 def _threshold(folds: Folds, log_odds: Floats) -> float:

@@ -51,7 +51,7 @@ def sounds(cells, bins):
 
 
 def test_compiled_svm_agrees_with_matrix_algebra():
-    svm = shipped_model("en").reranker.classifier.svm
+    svm = shipped_model("en").reranker.svm
     features = np.random.default_rng(0).normal(svm.kernel.means, svm.kernel.scales, (20, len(svm.slopes)))
     scaled = svm.kernel.scaled(features)
     expected = svm.kernel.similarities(scaled) @ svm.weights + scaled @ svm.slopes + svm.bias

@@ -106,8 +106,6 @@ def test_model_file_survives_loading_and_saving(tmp_path):
         (lambda model: model.update(language="fr"), "not a stdsearch model"),
         (lambda model: model["reranker"]["weights"].pop(), "not a stdsearch model"),
         (lambda model: model["reranker"].update(bias=float("nan")), "not a stdsearch model"),
-        (lambda model: model["reranker"]["trees"]["leaves"].pop(), "not a stdsearch model"),
-        (lambda model: model["reranker"]["trees"]["columns"][0].__setitem__(0, 999), "not a stdsearch model"),
         (lambda model: model["reranker"]["reads"].append("luck"), "not a stdsearch model"),
     ],
 )
