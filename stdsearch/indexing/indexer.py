@@ -25,6 +25,7 @@ from stdsearch.stores.embedded.windows import windows_of
 from stdsearch.stores.packing import pack
 from stdsearch.stores.protocol import Entry, Origin, Readable, Stored, Update, new_revision
 from stdsearch.stores.settings import Settings
+from stdsearch.support.compression import decompress
 from stdsearch.support.retrying import WRITE_PATIENCE, retrying
 from stdsearch.transcript import Recording, Transcript, Word
 
@@ -139,7 +140,8 @@ def build_update(
         compact=selector_for is not None,
         switched=dict(Counter(it.track.language for it in segments if it.track.language != language.code)),
     )
-    return Update(Stored(entry, pack(recording.transcripts)), segments, old.entry.revision if old else None)
+    stored = Stored(entry, pack(recording.transcripts, entry.compact))
+    return Update(stored, segments, old.entry.revision if old else None)
 
 
 def _prepare(
@@ -184,7 +186,7 @@ def _is_same(stored: Stored, recording: Recording, origins: Sequence[Origin]) ->
         recording.metadata,
         recording.language,
     )
-    return is_described_alike and stored.transcripts == pack(recording.transcripts)
+    return is_described_alike and decompress(stored.transcripts) == decompress(pack(recording.transcripts))
 
 
 def _check_limits(recording: Recording) -> None:

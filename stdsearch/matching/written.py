@@ -31,9 +31,9 @@ class Writings(NamedTuple):
 def find_written(query: Query, batch: SegmentBatch) -> Writings:
     chosen = np.flatnonzero(batch.may_be_written)
     ignoring = "" if query.language.separator else WORD_END
-    text, words = batch.folded_text(chosen)
+    text = batch.folded_text(chosen)
     # Compiling a pattern takes longer than the DP, and one of several spellings is slow to scan with.
-    spellings = [it for it in query.spellings if _may_hold(words, it, ignoring)]
+    spellings = [it for it in query.spellings if _may_hold(text, it, ignoring)]
     if not spellings:
         none = chosen[:0]
         return Writings(none, none, none, none, np.zeros(0), np.zeros(0, bool))
@@ -69,9 +69,9 @@ def find_written(query: Query, batch: SegmentBatch) -> Writings:
     return Writings(*(column[votes > 0] for column in columns))
 
 
-def _may_hold(words: str, spelling: str, ignoring: str) -> bool:
+def _may_hold(text: str, spelling: str, ignoring: str) -> bool:
     tokens = spelling_tokens(spelling)
-    return all(map(words.__contains__, "".join(tokens) if ignoring else tokens))
+    return all(map(text.__contains__, "".join(tokens) if ignoring else tokens))
 
 
 @kernel

@@ -76,7 +76,7 @@ class SegmentBatch:
         self._labels_at = self._text_at - labels
         self.may_be_written = np.ones(len(laid_out), bool)
         self._segments: dict[int, Segment] = {}
-        self._folded: dict[bytes, tuple[str, str]] = {}
+        self._folded: dict[bytes, str] = {}
         self._recordings: dict[int, str] = {}
         self._words: dict[int, tuple[list[str], ...]] = {}
 
@@ -97,22 +97,19 @@ class SegmentBatch:
         heard = self._buffer[at + 2 * rows : at + rows * (bins + 2)].translate(UNFLAGGED, b"\0")
         return any(map(heard.__contains__, phonemes))
 
-    def folded_text(self, chosen: Ints) -> tuple[str, str]:
-        """Every row of some segments, a line each, and a text that has each of their words at least once.
-
-        Terms that share a batch share these too, and from the second on the words are without repeats.
-        """
+    def folded_text(self, chosen: Ints) -> str:
+        """Every row of some segments, a line each. Terms that share a batch share this too."""
         if (key := chosen.tobytes()) not in self._folded:
             spans = zip(self._text_at[chosen].tolist(), self._stop_at[chosen].tolist(), strict=True)
-            text = fold(b"".join([self._buffer[first:stop] for first, stop in spans]).decode())
-            self._folded[key] = text, text
-        elif self._folded[key][0] is self._folded[key][1]:
-            text = self._folded[key][0]
-            self._folded[key] = text, " ".join(set(text.split(WORD_END)))
+            self._folded[key] = fold(b"".join([self._buffer[first:stop] for first, stop in spans]).decode())
         return self._folded[key]
 
     def laid_out(self, index: int) -> bytes:
         return self._buffer[self._header_at[index] : self._stop_at[index]]
+
+    def named(self, chosen: Ints) -> list[tuple[bytes, bytes]]:
+        """The recording and the layout of each of some segments."""
+        return [(self.recording_of(index).encode(), self.laid_out(index)) for index in chosen.tolist()]
 
     def recording_of(self, index: int) -> str:
         if (track := int(self.tracks[index])) not in self._recordings:

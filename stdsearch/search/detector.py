@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Protocol, TypeAlias
 
+from stdsearch.matching.costs import Costs
 from stdsearch.matching.verification import CEILING, Places
 from stdsearch.network.encoding import SegmentBatch
 from stdsearch.query.spoken import Query
@@ -18,11 +19,15 @@ Judge: TypeAlias = Callable[[Places], tuple[Floats, Flags]]
 
 @dataclass(frozen=True, slots=True)
 class Opening:
-    """What a term's `first` candidates settle for all others: their `judge`, and the `reach` of the DP."""
+    """What a term's `first` candidates settle for all others: their `judge`, and the `reach` of the DP.
+
+    `screen` has the costs to screen by, if only places within reach are wanted and each lies in one segment.
+    """
 
     first: Places
     judge: Judge
     reach: float = CEILING
+    screen: Costs | None = None
 
 
 class Detector(Protocol):

@@ -72,7 +72,8 @@ class RerankedDetector:
         reranker, survey = self.model.reranker, Survey.of(query, first, self.model.costs)
         judge = partial(reranker.judge, survey=survey, segments=self.segments)
         rulings = Rulings(judge if query.variants else reranker.judge_unspoken, reranker.threshold, survey)
-        opening = Opening(survey.places, rulings, survey.reach)
+        screen = None if self.shows_faint or is_long(query) else self.model.costs
+        opening = Opening(survey.places, rulings, survey.reach, screen)
         return replace(opening, first=self.go_on([opening], first)[0]) if self.shows_faint else opening
 
     def go_on(self, begun: Sequence[Opening], batch: SegmentBatch) -> list[Places]:

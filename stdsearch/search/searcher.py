@@ -10,7 +10,6 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from stdsearch.errors import UsageError
-from stdsearch.network.encoding import SegmentBatch
 from stdsearch.phonetics import check_pronunciation, language_for
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.filters import Filters
@@ -19,19 +18,18 @@ from stdsearch.query.tree import Written
 from stdsearch.search.certain import certain_hits, may_be_settled
 from stdsearch.search.collecting import Collector, Page, Stream
 from stdsearch.search.describing import describe, speaker_of
-from stdsearch.search.detector import Detector
 from stdsearch.search.hits import Hit, Hits
 from stdsearch.search.literal import LiteralDetector
 from stdsearch.search.marked import widened
 from stdsearch.search.methods import Scoring, detector_for
 from stdsearch.search.options import Options
+from stdsearch.search.scanning import scan
 from stdsearch.search.verdicts import Inquiry, Verdicts, first_count
 from stdsearch.search.wordings import Wording, WordingTally
 from stdsearch.stores.protocol import Readable, Snapshot
 from stdsearch.stores.settings import Settings
 from stdsearch.stores.unmet import unmet_in
 from stdsearch.support.retrying import READ_PATIENCE, retrying
-from stdsearch.support.threads import on_every_core
 from stdsearch.transcript import Term
 
 TERMS_A_SCAN = 128  # An exhaustive search reads the archive once for so many.
@@ -143,10 +141,8 @@ class Searcher:
                 for verdicts in inquiry.marked_hits(filters):
                     _collect(snapshot, verdicts, request, collector)
             if request.options.exhaustive:
-                scan = partial(_in_batch, detector, inquiries)
-                for found in on_every_core(scan, snapshot.segments(code, filters)):
-                    for number, verdicts in found.items():
-                        _collect(snapshot, verdicts, request, collectors[number])
+                for number, verdicts in scan(detector, inquiries, snapshot.segments(code, filters), filters):
+                    _collect(snapshot, verdicts, request, collectors[number])
                 continue
             for inquiry, collector in zip(inquiries, collectors, strict=True):
                 for verdicts in inquiry.verdicts(filters, until=collector.needs_none_from):
@@ -158,14 +154,6 @@ def _spoken(snapshot: Snapshot, terms: Sequence[Term], request: Request) -> list
     lexicon = lexicon.overlaid(request.lexicon) if request.lexicon else lexicon
     typed = (queries_for(term, snapshot.sizes, lexicon) for term in terms)
     return [[widened(query, marks.of(query.text), lexicon) for query in queries] for queries in typed]
-
-
-def _in_batch(detector: Detector, inquiries: Sequence[Inquiry], batch: SegmentBatch) -> dict[int, Verdicts]:
-    """By the number of each term that has a place there."""
-    found = detector.go_on([inquiry.opening for inquiry in inquiries], batch)
-    return {
-        number: inquiries[number].verdicts_on(places) for number, places in enumerate(found) if len(places)
-    }
 
 
 def collect_written(snapshot: Snapshot, written: Written, filters: Filters, collector: Collector) -> None:

@@ -46,7 +46,7 @@ class Verdicts:
 
 def first_count(segments: int) -> int:
     """Lookalikes multiply with the archive, and crowd a misspelled name out of a fixed number."""
-    return max(FIRST_CANDIDATES, round(math.sqrt(segments) / 3.6))
+    return max(FIRST_CANDIDATES, round(math.sqrt(segments) / 5))
 
 
 class Inquiry:
@@ -86,13 +86,18 @@ class Inquiry:
             for batch, tracks in self._pages_by_sound(first):
                 # A long term may run through a segment and leave no place in it.
                 is_wanted = ~batch.may_be_written & (np.isin(batch.tracks, tracks) | is_long(self._query))
-                wanted = self._admitted(batch, np.flatnonzero(is_wanted), filters).tolist()
-                near.add((batch.recording_of(index).encode(), batch.laid_out(index)) for index in wanted)
-            written = self._snapshot.segments(self._query.language.code, filters, self._query)
-            for batch in by_recording(written, near, FIRST_CANDIDATES):
-                if until(batch.recording_of(0)):
-                    return
-                yield self.verdicts_on(self._places_in(batch))
+                near.add(batch.named(self._admitted(batch, np.flatnonzero(is_wanted), filters)))
+            yield from self.verdicts_among(near, filters, until)
+
+    def verdicts_among(
+        self, near: Spool, filters: Filters, until: Callable[[str], bool] = lambda _: False
+    ) -> Iterator[Verdicts]:
+        """In the segments that are `near` by sound, and in all where the term is written."""
+        written = self._snapshot.segments(self._query.language.code, filters, self._query)
+        for batch in by_recording(written, near, FIRST_CANDIDATES):
+            if until(batch.recording_of(0)):
+                return
+            yield self.verdicts_on(self._places_in(batch))
 
     def _places_in(self, batch: SegmentBatch) -> Places:
         return self._detector.go_on([self.opening], batch)[0]

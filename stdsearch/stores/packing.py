@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from stdsearch.support.compression import compress, decompress
+from stdsearch.support.compression import Level, compress, decompress
 from stdsearch.transcript import Alternative, Kind, Transcript, Word
 
 
-def pack(transcripts: Sequence[Transcript]) -> bytes:
+def pack(transcripts: Sequence[Transcript], compact: bool = False) -> bytes:
     columns = [_columns(transcript) for transcript in transcripts]
-    return compress(json.dumps(columns, ensure_ascii=False, separators=(",", ":")).encode())
+    text = json.dumps(columns, ensure_ascii=False, separators=(",", ":"))
+    return compress(text.encode(), Level.SMALL if compact else Level.USUAL)
 
 
 def unpack(recording: str, packed: bytes) -> tuple[Transcript, ...]:

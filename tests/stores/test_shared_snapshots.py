@@ -44,7 +44,7 @@ def open_points(url, name):
         return admin.indices.stats(index=name, metric="search")["_all"]["total"]["search"]["open_contexts"]
 
 
-def test_search_of_an_unchanged_store_makes_three_requests(archive, monkeypatch):
+def test_search_of_an_unchanged_store_makes_four_requests(archive, monkeypatch):
     def counted(self, method, path, *rest):
         paths.append(path.rpartition("/")[2])
         return request(self, method, path, *rest)
@@ -53,7 +53,7 @@ def test_search_of_an_unchanged_store_makes_three_requests(archive, monkeypatch)
     paths, request = [], Cluster._request
     monkeypatch.setattr(Cluster, "_request", counted)
     assert found_in(archive) == ["a"]
-    assert [path for path in paths if "search" in path] == ["_search", "_msearch", "_msearch"]
+    assert [path for path in paths if "search" in path] == ["_search", "_msearch", "_msearch", "_msearch"]
 
 
 @pytest.mark.parametrize("shards", [1, 3])

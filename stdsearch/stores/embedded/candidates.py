@@ -32,7 +32,7 @@ _WORTH_OF_A_GAIN = 2  # Half-doublings of a sound's cost that one point of gain 
 _TELLING_GAIN = 14  # A word that explains more is no likelier to be the one that was heard.
 _USUAL_GAIN = 5  # A phoneme's, by which to guess how much of the term a neighbour covers.
 _SAME_PLACE = 6  # bins
-_WITHIN_A_WINDOW = 9  # phonemes
+_WITHIN_A_WINDOW = 6  # phonemes
 _MOST_PLACES = 1 << 15
 
 
