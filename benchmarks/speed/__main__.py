@@ -1,6 +1,6 @@
-"""Time searching and indexing beside their baselines, for the tables of docs/measurements/performance.md.
+"""Write every figure of docs/measurements/performance.md, each beside its peer, in one run.
 
-python -m benchmarks.speed COLLECTIONS http://localhost:9200
+python -m benchmarks.speed COLLECTIONS
 """
 
 from collections.abc import Sequence
@@ -10,38 +10,42 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks.speed import report
+from benchmarks.speed import compact, first_run, gateway, report
 from benchmarks.speed.corpus import Corpus
-from benchmarks.speed.figures import STORES
-from benchmarks.speed.node import Node
-from benchmarks.speed.running import Run
+from benchmarks.speed.figures import STORES, Cell
+from benchmarks.speed.node import Node, own_node
+from benchmarks.speed.running import Run, say
 from stdsearch.evaluation.charts import check_chart
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 _COUNT = click.IntRange(1)
 _COLUMNS = ("en1", "en4", "ja1", "ja4")
+_EVERY_CELL = (
+    *(("en1", 100, store) for store in STORES),
+    ("en1", 1000, "embedded"),
+    ("en1", 1000, "opensearch"),
+    ("en1", 10_000, "embedded"),
+    *((column, 100, store) for column in ("en4", "ja1") for store in ("embedded", "opensearch")),
+)
 
 
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.argument("collections", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.argument("url", required=False)
 @click.option(
-    "--archive",
-    "archives",
+    "--cell",
+    "chosen",
     multiple=True,
-    type=(click.Choice(_COLUMNS), _COUNT),
-    default=(("en1", 100), ("en1", 1000), ("en4", 100), ("ja1", 100)),
-    metavar="RECOGNISERS HOURS",
-    help=f"Of {', '.join(_COLUMNS)}. May be repeated.",
+    type=(click.Choice(_COLUMNS), _COUNT, click.Choice(list(STORES))),
+    metavar="RECOGNISERS HOURS STORE",
+    help="Measure only this, such as en1 1000 embedded. May be repeated.",
 )
-@click.option("--store", type=click.Choice(list(STORES)), help="Measure only this one.")
-@click.option("--terms", type=_COUNT, default=200, help="How many to time, spread over the list.")
-@click.option("--recall-terms", type=_COUNT, default=200, help="How many to search exhaustively as well.")
+@click.option("--opensearch", metavar="URL", help="Use this node instead of starting one.")
+@click.option("--elasticsearch", metavar="URL", help="Likewise.")
+@click.option("--terms", type=_COUNT, default=200, help="How many to search for, spread over the list.")
 @click.option(
-    "--work", type=_FOLDER, help="Keep files and stores here, and the node's stores on it, and reuse them."
+    "--work", type=_FOLDER, help="Keep files, embedded stores and exhaustive answers here for reuse."
 )
 @click.option("--fresh", is_flag=True, help="Index again, even if --work has the stores.")
-@click.option("--results", type=_FOLDER, help="Keep each cell's figures here, for later runs of other cells.")
 @click.option(
     "--docs",
     type=_FOLDER,
@@ -50,45 +54,40 @@ _COLUMNS = ("en1", "en4", "ja1", "ja4")
     help="Where performance.md and the picture go.",
 )
 @click.option(
-    "--patience", default=70.0, help="Seconds to wait, before merging, for the node to let go of its history."
+    "--patience", default=70.0, help="Seconds to wait, before merging, for a node to let go of its history."
 )
 def main(
     collections: Path,
-    url: str | None,
-    archives: Sequence[tuple[str, int]],
-    store: str | None,
+    chosen: Sequence[tuple[str, int, str]],
     terms: int,
-    recall_terms: int,
     work: Path | None,
     fresh: bool,
-    results: Path | None,
     docs: Path,
     patience: float,
-) -> None:
-    if store == "opensearch" and not url:
-        raise click.UsageError("Give the URL of an OpenSearch node.")
-    stores = [store] if store else list(STORES) if url else ["embedded"]
+    **urls: str | None,
+) -> list[Cell]:
+    plan, cells = chosen or _EVERY_CELL, list[Cell]()
+    docs.mkdir(parents=True, exist_ok=True)
+    check_chart(docs / report.PICTURE)
     with ExitStack() as stack:
-        scratch = Path(stack.enter_context(TemporaryDirectory()))
-        node = stack.enter_context(closing(Node(url))) if url else None
-        results = results or scratch / "results"
-        for folder in docs, results:
-            folder.mkdir(parents=True, exist_ok=True)
-        check_chart(docs / report.PICTURE)
-        for column in dict(archives):
-            corpus = Corpus(collections, column, (work or scratch) / column)
-            run = Run(corpus, node, stores, terms, recall_terms, patience, fresh)
-            try:
-                for hours in sorted({hours for own, hours in archives if own == column}):
-                    for cell in run.cells(hours):
-                        report.save(cell, results)
-                    report.write(report.load(results), docs)
-            finally:
-                for name in run.names_on_node:
-                    if work:
-                        click.echo(f"Kept on the node for the next run: {name}-*", err=True)
-                    elif node:
-                        node.delete(name)
+        work = work or Path(stack.enter_context(TemporaryDirectory()))
+        engines = {"opensearch", *(store for *_, store in plan)} - {"embedded"}
+        addresses = {it: urls[it] or stack.enter_context(own_node(it)) for it in sorted(engines)}
+        nodes = {engine: stack.enter_context(closing(Node(url))) for engine, url in addresses.items()}
+        for column in dict.fromkeys(column for column, *_ in plan):
+            run = Run(Corpus(collections, column, work / column), nodes, terms, patience, fresh)
+            for hours in sorted({hours for own, hours, _ in plan if own == column}):
+                cells += run.cells(hours, [store for *archive, store in plan if archive == [column, hours]])
+                report.write(cells, docs)
+        if not chosen:
+            say("the compact index")
+            report.write_blocks({"compact": compact.table(collections, work)}, docs)
+            say("the gateway")
+            report.write_blocks({"gateway": gateway.tables(addresses["opensearch"])}, docs)
+    if not chosen:
+        say("first runs")
+        report.write_blocks({"first run": first_run.table(), "machine": report.machine()}, docs)
+    return cells
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-STORES = {"embedded": "Embedded", "opensearch": "OpenSearch"}
+STORES = {"embedded": "Embedded", "opensearch": "OpenSearch", "elasticsearch": "Elasticsearch"}
 STAGES = ("pronouncing", "candidates", "DP", "reranking", "describing", "other")
 _Item = TypeVar("_Item")
 
@@ -61,14 +61,14 @@ class Kept:
 
 @dataclass(frozen=True, slots=True)
 class Peers:
-    """What both stores are compared with. None where the run had no node, or the language no need."""
+    """What a store is compared with. The node is its own, or for the embedded store OpenSearch."""
 
     dp: Timing
     edlib: Timing
-    fuzzy: Timing | None
-    text_rate: float | None
-    document_rate: float | None
-    reading_rate: float | None
+    fuzzy: Timing
+    text_rate: float
+    document_rate: float
+    reading_rate: float
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,9 +1,11 @@
-"""What an OpenSearch node does without us: the fuzzy phrase query, and taking ready-made documents."""
+"""What a node does without us: the fuzzy phrase query, and taking ready-made documents."""
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 from uuid import uuid4
 
@@ -17,6 +19,8 @@ from stdsearch.query.filters import Filters
 from stdsearch.stores.cluster.client import Action
 from stdsearch.stores.cluster.documents import Manifest, key_of, segment_writes
 from stdsearch.stores.protocol import Store, Update
+from tests.services.elasticsearch_node import ElasticsearchNode
+from tests.services.opensearch_node import OpenSearchNode
 
 _SAMPLE_HOURS = 100
 _BULK_BYTES = 4 << 20
@@ -30,14 +34,6 @@ class Node:
 
     def close(self) -> None:
         self._client.close()
-
-    def has(self, name: str) -> bool:
-        return bool(self._client.indices.exists(index=name))
-
-    def delete(self, name: str) -> None:
-        """Every index that begins with the name."""
-        for index in self._client.indices.get(index=f"{name}*"):
-            self._client.indices.delete(index=index)
 
     def merge(self, name: str, patience: float) -> None:
         """A merge keeps each document's whole source until the shard's leases pass it, within a minute."""
@@ -53,7 +49,7 @@ class Node:
         self, passages: Sequence[str], warm_up: Sequence[str], terms: Sequence[str]
     ) -> tuple[float, Timing]:
         """The seconds to index the passages, and the time of the fuzzy phrase query over them."""
-        with self._scratch() as name:
+        with self.scratch() as name:
             self._client.indices.create(index=name, body=_PLAIN)
             seconds = self._load(name, (Action("index", {}, {"words": text}) for text in passages))
             self.merge(name, patience=0)
@@ -70,9 +66,10 @@ class Node:
         entries = list(store.catalog(Filters()))
         hours = sum(entry.seconds for entry in entries) / 3600
         sample = spread(entries, max(1, round(len(entries) * _SAMPLE_HOURS / hours)))
-        with self._scratch() as name:
+        with self.scratch() as name:
             Archive(f"{self.url}/{name}").close()
-            seconds = self._load(name, _documents(store, language, [entry.id for entry in sample]))
+            repeats = "token_closeness" not in str(self._client.indices.get_mapping(index=name))
+            seconds = self._load(name, _documents(store, language, [entry.id for entry in sample], repeats))
         return sum(entry.seconds for entry in sample) / 3600 / seconds
 
     def _fuzzy(self, term: str) -> dict[str, Any]:
@@ -112,22 +109,32 @@ class Node:
         )
 
     @contextmanager
-    def _scratch(self) -> Iterator[str]:
-        name = new_name()
+    def scratch(self) -> Iterator[str]:
+        """A name that nothing else has. Every index that begins with it is deleted afterwards."""
+        name = f"speed-{uuid4().hex[:12]}"
         try:
             yield name
         finally:
-            self.delete(name)
+            for index in self._client.indices.get(index=f"{name}*"):
+                self._client.indices.delete(index=index)
 
 
-def new_name() -> str:
-    return f"speed-{uuid4().hex[:12]}"
+@contextmanager
+def own_node(engine: str) -> Iterator[str]:
+    """The address of a node that runs meanwhile, with all of its compiler and 3 GB of heap."""
+    kind = ElasticsearchNode if engine == "elasticsearch" else OpenSearchNode
+    with TemporaryDirectory() as folder:
+        Path(folder).chmod(0o755)  # Elasticsearch runs as another user.
+        with kind(Path(folder, "node"), java_options="-Xms3g -Xmx3g") as node:
+            yield node.url
 
 
-def _documents(store: Store, language: str, recordings: Sequence[str]) -> Iterator[Action]:
+def _documents(
+    store: Store, language: str, recordings: Sequence[str], repeats_tokens: bool
+) -> Iterator[Action]:
     for name in recordings:
         stored = store.read([name])[name]
         batches = stored_segments(store, language, Filters.of(name))
         segments = [batch[index] for batch in batches for index in range(len(batch))]
-        yield from segment_writes(Update(stored, segments, None))
+        yield from segment_writes(Update(stored, segments, None), repeats_tokens)
         yield Manifest(key_of(name), stored).save()

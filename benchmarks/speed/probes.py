@@ -1,7 +1,5 @@
 """Measurements of stdsearch itself. Those of memory need a process of their own: see `apart`."""
 
-import hashlib
-import pickle
 import re
 import resource
 import subprocess
@@ -14,24 +12,23 @@ from functools import partial
 from itertools import cycle, islice
 from multiprocessing import get_context
 from pathlib import Path
-from statistics import fmean, median
+from statistics import median
 from time import perf_counter
 from typing import Any, TypeVar
 from unittest.mock import patch
 
-import stdsearch
 from benchmarks.accuracy import PROCESSES
-from benchmarks.speed.figures import STAGES, Cost, Kept, Searching, Timing, spread
-from stdsearch import Archive, Hit, Options
+from benchmarks.speed.figures import STAGES, Cost, Searching, Timing, spread
+from stdsearch import Archive
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
-from stdsearch.phonetics.spelling import spelling_key
 from stdsearch.rerank.rulings import Rulings
 from stdsearch.search import searcher
 from stdsearch.search.methods import RerankedDetector
 
 _TWO_PHONEMES = {"en": "see", "ja": "カ"}
-_COMMON = {"en": "that", "ja": "こと"}
+_COMMON = {"en": ("that", "growth"), "ja": ("こと", "今日")}  # The second is for the largest archives.
+_MANY_RECORDINGS = 5000
 _READING_SAMPLE = 20  # recordings
 _Result = TypeVar("_Result")
 _Item = TypeVar("_Item")
@@ -54,6 +51,10 @@ def index(address: str, sources: Sequence[str], language: str) -> Cost:
 
 
 def search(address: str, language: str, warm_up: Sequence[str], terms: Sequence[str]) -> Searching:
+    if Path(address).is_file():  # Into the system's cache, where a store in use would be.
+        with open(address, "rb") as file:
+            while file.read(1 << 20):
+                pass
     with Archive(address, create=False) as archive:
         for term in warm_up:
             archive.search(term)
@@ -62,7 +63,7 @@ def search(address: str, language: str, warm_up: Sequence[str], terms: Sequence[
             timing = Timing.of(archive.search, terms)
             spent["other"] = perf_counter() - began - sum(spent.values())
         stages = {stage: seconds / len(terms) for stage, seconds in spent.items()}
-        resident = _memory("RssAnon")
+        memory = _memory("RssAnon")
         longest = language_for(language).separator.join(islice(cycle(warm_up), 200))[:200]
         extremes = _cost(archive, _TWO_PHONEMES[language]), _cost(archive, longest)
         names = [entry.id for entry in archive.recordings()]
@@ -70,9 +71,9 @@ def search(address: str, language: str, warm_up: Sequence[str], terms: Sequence[
         # A term is quicker the second time, so both sides of this ratio are repeats.
         again, filtered = (Timing.of(partial(archive.search, recording=it), terms) for it in (None, few))
         began = perf_counter()
-        total = archive.search(_COMMON[language], total=True).total or 0
+        total = archive.search(_COMMON[language][len(names) > _MANY_RECORDINGS], total=True).total or 0
         return Searching(
-            timing, stages, resident, *extremes, again.median / filtered.median, total, perf_counter() - began
+            timing, stages, memory, *extremes, again.median / filtered.median, total, perf_counter() - began
         )
 
 
@@ -96,8 +97,9 @@ def _stopwatches(archive: Archive) -> Iterator[dict[str, float]]:
             ("pronouncing", searcher, "queries_for"),
             ("candidates", snapshot_type, "__init__"),
             ("candidates", snapshot_type, "candidates"),
-            ("DP", RerankedDetector, "detect"),
-            ("reranking", RerankedDetector, "judge_among"),
+            ("candidates", snapshot_type, "is_written_more_than"),
+            ("DP", RerankedDetector, "begin"),
+            ("DP", RerankedDetector, "go_on"),
             ("reranking", Rulings, "__call__"),
             ("describing", searcher, "describe"),
         ):
@@ -119,55 +121,19 @@ def _memory(field: str) -> int:
     return int(kilobytes) * 1024
 
 
-def matches(address: str, terms: Sequence[str], exhaustive: bool = False) -> dict[str, list[Hit]]:
+def resident(address: str, terms: Sequence[str]) -> int:
+    """The private memory after searching for the terms."""
     with Archive(address, create=False) as archive:
-        found = archive.search_many(terms, options=Options(limit=None, exhaustive=exhaustive))
-        return dict(zip(terms, map(list, found), strict=True))
-
-
-def exhaustive_matches(address: str, terms: Sequence[str]) -> dict[str, list[Hit]]:
-    """Kept beside the store, for as long as the terms and the package stay the same."""
-    digest = hashlib.sha256("\n".join(terms).encode())
-    for path in sorted(
-        it for kind in ("py", "json") for it in Path(stdsearch.__file__).parent.rglob(f"*.{kind}")
-    ):
-        digest.update(path.read_bytes())
-    kept = Path(address).with_name(f"exhaustive-{digest.hexdigest()[:16]}.pickle")
-    if not kept.exists():
-        kept.write_bytes(pickle.dumps(matches(address, terms, exhaustive=True)))
-    return pickle.loads(kept.read_bytes())
-
-
-def inexact(wanted: dict[str, list[Hit]]) -> dict[str, list[Hit]]:
-    return {
-        term: [hit for hit in hits if spelling_key(term) not in spelling_key(hit.heard)]
-        for term, hits in wanted.items()
-    }
-
-
-def share_kept(wanted: dict[str, list[Hit]], found: dict[str, list[Hit]]) -> Kept:
-    """The mean, over the terms that have a wanted match, of the share that a found one overlaps."""
-    shares = []
-    for term, hits in wanted.items():
-        spans: dict[tuple[str, str | None], list[tuple[float, float]]] = {}
-        for hit in found[term]:
-            spans.setdefault((hit.recording, hit.channel), []).append((hit.start or 0, hit.end or 0))
-        kept = [
-            any(
-                start <= (hit.end or 0) and (hit.start or 0) <= end
-                for start, end in spans.get((hit.recording, hit.channel), [])
-            )
-            for hit in hits
-        ]
-        shares += [fmean(kept)] if kept else []
-    return Kept(fmean(shares or [1]), len(shares))
+        for term in terms:
+            archive.search(term)
+        return _memory("RssAnon")
 
 
 def reading_rate(address: str, language: str) -> float:
     """Hours a second of text to sounds alone, on as many processes as indexing has."""
     with Archive(address, create=False) as archive:
         sample = spread([entry.id for entry in archive.recordings()], _READING_SAMPLE)
-    return sum(_on_every_core(partial(_read, address, language), sample))
+    return sum(on_every_core(partial(_read, address, language), sample))
 
 
 def _read(address: str, code: str, names: Sequence[str]) -> float:
@@ -182,7 +148,7 @@ def _read(address: str, code: str, names: Sequence[str]) -> float:
     return sum(each.entry.seconds for each in stored) / 3600 / (perf_counter() - began)
 
 
-def _on_every_core(function: Callable[[Sequence[_Item]], _Result], items: Sequence[_Item]) -> list[_Result]:
+def on_every_core(function: Callable[[Sequence[_Item]], _Result], items: Sequence[_Item]) -> list[_Result]:
     with ProcessPoolExecutor(PROCESSES, get_context("spawn")) as pool:
         return list(pool.map(function, filter(None, (items[part::PROCESSES] for part in range(PROCESSES)))))
 

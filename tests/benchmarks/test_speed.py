@@ -1,6 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import replace
 
 import edlib
 import numpy as np
@@ -13,8 +12,8 @@ from benchmarks.speed import corpus, probes, report
 from benchmarks.speed.__main__ import main
 from benchmarks.speed.baselines import Speech, plain_dp
 from benchmarks.speed.figures import Kept
-from benchmarks.speed.probes import share_kept
-from stdsearch import Archive, Hit
+from benchmarks.speed.keeping import Match, share_kept
+from stdsearch import Archive
 from stdsearch.phonetics import language_for
 from stdsearch.phonetics.lexicon import Lexicon
 from stdsearch.query.spoken import unflagged
@@ -32,10 +31,10 @@ def test_small_run_measures_both_stores_and_leaves_nothing_on_the_node(opensearc
         write(tmp_path / f"en-{part}/recognizers/amazon/call.ctm", ctm("call", text))
         write(tmp_path / f"en-{part}/terms.txt", term)
     page = write(tmp_path / "docs/performance.md", "Prose.\n")
-    options = f"--archive en1 1 --patience 0 --docs {page.parent} --results {tmp_path / 'cells'}"
-    CliRunner().invoke(main, [str(tmp_path), opensearch2.url, *options.split()], catch_exceptions=False)
+    cells = f"--cell en1 1 embedded --cell en1 1 opensearch --opensearch {opensearch2.url}"
+    arguments = [str(tmp_path), *cells.split(), "--patience", "0", "--docs", str(page.parent)]
+    cells = CliRunner().invoke(main, arguments, catch_exceptions=False, standalone_mode=False).return_value
 
-    cells = report.load(tmp_path / "cells")
     assert [(cell.store, round(cell.speech, 1), cell.kept.share) for cell in cells] == [
         ("embedded", 1, 1),
         ("opensearch", 1, 1),
@@ -72,7 +71,7 @@ def test_baselines_scan_each_phoneme_once(tmp_path):
 
 
 def test_share_kept_is_a_mean_over_the_terms_that_have_matches():
-    hit = Hit("", "call", 1, 2, 1, True, "")
-    wanted = {"a": [hit], "b": [hit, replace(hit, start=5, end=6)], "absent": []}
-    found = {"a": [replace(hit, recording="other")], "b": [replace(hit, start=1.5)], "absent": [hit]}
+    match = Match(1, 10, 20, True)
+    wanted = {"a": [match], "b": [match, match._replace(first=50, stop=60)], "absent": []}
+    found = {"a": [match._replace(track=2)], "b": [match._replace(first=15)], "absent": [match]}
     assert share_kept(wanted, found) == Kept(0.25, 2)

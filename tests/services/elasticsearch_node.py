@@ -26,9 +26,16 @@ class ElasticsearchNode(Server):
 
     startup_seconds = 240.0
 
-    def __init__(self, folder: Path | str, version: str = VERSION_9, *, secured: bool = False) -> None:
+    def __init__(
+        self,
+        folder: Path | str,
+        version: str = VERSION_9,
+        *,
+        secured: bool = False,
+        java_options: str = _QUICK_START,
+    ) -> None:
         super().__init__(folder)
-        self.version, self._is_secured = version, secured
+        self.version, self._is_secured, self._java_options = version, secured, java_options
         self.url = f"http://{HOST}:{self.port}"
         self.admin_url = f"http://admin:{PASSWORD}@{HOST}:{self.port}"
         self._home = self.folder / f"elasticsearch-{version}"
@@ -69,7 +76,7 @@ class ElasticsearchNode(Server):
         (self._home / "config/elasticsearch.yml").write_text(json.dumps(settings))
         (self._home / "config/users").write_text(f"admin:{BCRYPT_OF_PASSWORD}\n")
         (self._home / "config/users_roles").write_text("superuser:admin\n")
-        variables = [f"ES_JAVA_HOME={jdk}", f"ES_JAVA_OPTS={_QUICK_START}"]
+        variables = [f"ES_JAVA_HOME={jdk}", f"ES_JAVA_OPTS={self._java_options}"]
         return [*as_nobody(self.folder), "env", *variables, str(self._home / "bin/elasticsearch")]
 
     def _add_email_filters(self, jdk: Path) -> None:

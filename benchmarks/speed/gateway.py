@@ -1,7 +1,4 @@
-"""What the gateway adds to a request without a spoken clause, and how long a common term takes.
-
-python -m benchmarks.gateway [--documents 250000]
-"""
+"""What the gateway adds to a request without a spoken clause, and how long a common term takes."""
 
 import json
 import statistics
@@ -11,16 +8,18 @@ from http.client import HTTPConnection
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from urllib.parse import urlsplit
 
 import click
 
+from benchmarks.speed.report import markdown
 from stdsearch import Archive, IndexSource
 from stdsearch.indexing.batches import pages
 from tests.service.gateway.rig import NAME, create, write
 from tests.services.gateway import GatewayProcess
-from tests.services.opensearch_node import OpenSearchNode
 from tests.services.server import HOST
 
+DOCUMENTS, ROUNDS = 20_000, 1000
 TURNS_PER_CALL = 50
 TEXTS = ("we fly to Liechtenstein today", "is Liechtenstein open")
 PLAIN = {
@@ -55,44 +54,44 @@ def fill(url: str, count: int) -> None:
         write(url, turns)
 
 
-def added_latency(direct: HTTPConnection, through: HTTPConnection, rounds: int) -> None:
+def added_latency(direct: HTTPConnection, through: HTTPConnection) -> str:
     """The two ways take turns, and the first half of the rounds only warms them up."""
-    click.echo(
-        "| Request | Direct, ms | Through the gateway | Added, median | Added, 95th percentile | Ratio |"
-    )
-    click.echo("|---|---|---|---|---|---|")
+    rows = []
     for name, request in PLAIN.items():
-        pairs = [[timed(way, *request)[0] for way in (direct, through)] for _ in range(2 * rounds)][rounds:]
+        pairs = [[timed(way, *request)[0] for way in (direct, through)] for _ in range(2 * ROUNDS)][ROUNDS:]
         alone, proxied = map(statistics.median, zip(*pairs, strict=True))
         added = statistics.quantiles([second - first for first, second in pairs], n=20)
-        figures = (alone, proxied, added[9], added[18], proxied / alone)
-        click.echo(f"| {name} | {' | '.join(f'{it:.2f}' for it in figures)} |")
+        rows.append([name, *(f"{it:.2f}" for it in (alone, proxied, added[9], added[18], proxied / alone))])
+    headings = (
+        "Request",
+        "Direct, ms",
+        "Through the gateway",
+        "Added, median",
+        "Added, 95th percentile",
+        "Ratio",
+    )
+    return markdown(headings, rows)
 
 
-def common_term(through: HTTPConnection) -> None:
-    for name in ("first", "repeated"):
+def common_term(through: HTTPConnection) -> str:
+    rows = []
+    for name in "The first request", "The same again, without a search of the store":
         took, answer = timed(through, "POST", "/turns/_search", {"query": NAME, "track_total_hits": True})
-        total = json.loads(answer)["hits"]["total"]["value"]
-        click.echo(f"spoken_term, {name}: {total:,} documents in {took:,.0f} ms")
+        rows.append([name, f"{json.loads(answer)['hits']['total']['value']:,}", f"{took:,.0f}"])
+    return markdown(["`spoken_term`", "Documents", "ms"], rows)
 
 
-@click.command()
-@click.option("--documents", default=1000, show_default=True, help="How many say the term.")
-@click.option("--rounds", default=1000, show_default=True, help="Timed requests of each kind.")
-def main(documents: int, rounds: int) -> None:
-    with TemporaryDirectory() as folder, OpenSearchNode(Path(folder) / "node", java_options="") as node:
-        url, store = f"{node.url}/turns", Path(folder) / "calls.db"
-        fill(url, documents)
-        with Archive(store) as archive:
+def tables(node: str) -> str:
+    """It makes the index `turns` on the node, and deletes it."""
+    url = f"{node}/turns"
+    with TemporaryDirectory() as folder, closing(HTTPConnection(urlsplit(node).netloc)) as direct:
+        fill(url, DOCUMENTS)
+        with Archive(store := Path(folder) / "calls.db") as archive:
             archive.follow(IndexSource(url, "text", id="call", start="at"), once=True)
         with (
             GatewayProcess(Path(folder) / "gateway", "gateway", "--store", store) as gateway,
-            closing(HTTPConnection(HOST, node.port)) as direct,
             closing(HTTPConnection(HOST, gateway.port)) as through,
         ):
-            added_latency(direct, through, rounds)
-            common_term(through)
-
-
-if __name__ == "__main__":
-    main()
+            found = f"{added_latency(direct, through)}\n\n{common_term(through)}"
+        timed(direct, "DELETE", "/turns", None)
+    return found
