@@ -69,6 +69,7 @@ def main(
     plan, cells = chosen or _EVERY_CELL, list[Cell]()
     docs.mkdir(parents=True, exist_ok=True)
     check_chart(docs / report.PICTURE)
+    report.write_blocks({"machine": report.machine()}, docs)
     with ExitStack() as stack:
         work = work or Path(stack.enter_context(TemporaryDirectory()))
         engines = {"opensearch", *(store for *_, store in plan)} - {"embedded"}
@@ -86,7 +87,7 @@ def main(
             report.write_blocks({"gateway": gateway.tables(addresses["opensearch"])}, docs)
     if not chosen:
         say("first runs")
-        report.write_blocks({"first run": first_run.table(), "machine": report.machine()}, docs)
+        report.write_blocks({"first run": first_run.table()}, docs)
     return cells
 
 

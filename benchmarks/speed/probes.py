@@ -52,7 +52,7 @@ def index(address: str, sources: Sequence[str], language: str) -> Cost:
 
 def search(address: str, language: str, warm_up: Sequence[str], terms: Sequence[str]) -> Searching:
     if Path(address).is_file():  # Into the system's cache, where a store in use would be.
-        with open(address, "rb") as file:
+        with Path(address).open("rb") as file:
             while file.read(1 << 20):
                 pass
     with Archive(address, create=False) as archive:
