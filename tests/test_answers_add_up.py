@@ -203,3 +203,8 @@ def test_change_of_settings_that_is_overtaken_loses_neither(opensearch2):
 
         first.store.change_settings(change)
         assert (len(second.lexicon()), second.store.settings().models) == (1, {"en": "{}"})
+
+
+def test_limit_beyond_any_count_gives_every_match(archive, tmp_path):
+    archive.index(write_words(tmp_path / "asr/a.jsonl", CORRECT))
+    assert len(archive.search("Liechtenstein", limit=10**12)) == 1

@@ -18,6 +18,7 @@ from stdsearch.transcript import Metadata
 
 # Pages grow, since a search for a common word may be over after the first.
 _FIRST_PAGE, _LARGEST_PAGE = 64, 4000
+_LARGEST_COUNT = 2**31 - 1  # A node refuses a larger number.
 
 
 class ClusterSnapshot:
@@ -52,10 +53,8 @@ class ClusterSnapshot:
         ]
 
     def is_written_more_than(self, query: Query, count: int) -> bool:
-        reply = self._moment.search(
-            {"query": bodies.written(query), "size": 0, "track_total_hits": count + 1}
-        )
-        return reply["hits"]["total"]["value"] > count
+        body = {"query": bodies.written(query), "size": 0, "track_total_hits": min(count + 1, _LARGEST_COUNT)}
+        return self._moment.search(body)["hits"]["total"]["value"] > count
 
     def segments(
         self, language: str, filters: Filters, written: Query | None = None
