@@ -219,9 +219,9 @@ def with_blocks(page: str, blocks: Mapping[str, str]) -> str:
     return page
 
 
-def write_blocks(blocks: Mapping[str, str], docs: Path) -> None:
-    page = docs / "accuracy.md"
-    text = page.read_text(encoding="utf-8") if page.exists() else "# Accuracy\n"
+def write_blocks(blocks: Mapping[str, str], docs: Path, name: str = "accuracy") -> None:
+    page = docs / f"{name}.md"
+    text = page.read_text(encoding="utf-8") if page.exists() else f"# {name.title()}\n"
     page.write_text(with_blocks(text, blocks), encoding="utf-8")
 
 

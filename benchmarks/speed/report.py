@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 
-from benchmarks.accuracy import COLUMNS, with_blocks
+from benchmarks import accuracy
+from benchmarks.accuracy import COLUMNS
 from benchmarks.speed.figures import STAGES, STORES, Cell, Cost, Timing
 from tests.services.elasticsearch_node import VERSION_9
 from tests.services.opensearch_node import VERSION_2
@@ -22,9 +23,7 @@ def write(cells: Sequence[Cell], docs: Path) -> None:
 
 
 def write_blocks(blocks: Mapping[str, str], docs: Path) -> None:
-    page = docs / "performance.md"
-    text = page.read_text(encoding="utf-8") if page.exists() else "# Performance\n"
-    page.write_text(with_blocks(text, blocks), encoding="utf-8")
+    accuracy.write_blocks(blocks, docs, "performance")
 
 
 def machine() -> str:

@@ -1,1 +1,1 @@
-"""Finding a term in segments: the stretches worth a look, and the exact DP that verifies them."""
+"""Finding a term in segments: the screen that picks those worth a look, and the exact DP."""

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from stdsearch.matching.costs import Costs
+from stdsearch.matching.verification import CEILING
 from stdsearch.network.arcs import word_openings
 from stdsearch.network.encoding import SegmentBatch, open_segment
 from stdsearch.network.hypothesis import WORD_START
@@ -19,8 +20,6 @@ from stdsearch.support.arrays import Bytes, Floats, Ints
 from stdsearch.support.compiled import kernel
 from stdsearch.support.vectors import WIDTH, aligned, filled, load, store, unsigned_smaller, unsigned_sum
 
-RANGE = 0.6
-"""No cost per phoneme is reported as higher than this."""
 _TOP = 255
 _STEPS = 32  # to an edit, for the costs of votes and word edges
 # After the phonemes, the table of edits has room for those of a bin with several arcs, and for the DP.
@@ -29,8 +28,8 @@ _ROUNDING = 1e-3  # The DP has its own, which may go either way.
 
 
 def least_costs(queries: Sequence[Query], batch: SegmentBatch, costs: Costs) -> Floats:
-    """(Q, N): no place of the query in the segment costs less. It is 0 in a segment of syllables."""
-    least = np.full((len(queries), len(batch)), RANGE)
+    """(Q, N): no place of the query in a segment costs less. It is 0 for syllables, and stops at CEILING."""
+    least = np.full((len(queries), len(batch)), CEILING)
     lanes = [(sounds, number) for number, query in enumerate(queries) for sounds in query.variants]
     lanes.sort(key=lambda lane: len(lane[0]))
     few_votes, few_empty_votes, inside_word = map(
@@ -42,7 +41,7 @@ def least_costs(queries: Sequence[Query], batch: SegmentBatch, costs: Costs) -> 
         edits, ladder = _tables(patterns, costs)
         _screen(batch.data, batch.layout, edits, ladder, few_votes, few_empty_votes, inside_word, found)
         for lane, owner in enumerate(owners):
-            np.minimum(least[owner], found[:, lane] * (RANGE / _TOP), out=least[owner])
+            np.minimum(least[owner], found[:, lane] * (CEILING / _TOP), out=least[owner])
     least[:, batch.by_syllable] = 0
     return least - _ROUNDING
 
@@ -54,7 +53,7 @@ def _tables(patterns: Sequence[Sounds], costs: Costs) -> tuple[Bytes, Bytes]:
     """
     edits = aligned(_COLUMN + 1, len(patterns[-1]) + 1)
     edits[0], edits[1:] = 0, _TOP
-    units = np.array([_TOP / (RANGE * len(sounds)) for sounds in patterns])
+    units = np.array([_TOP / (CEILING * len(sounds)) for sounds in patterns])
     for lane, sounds in enumerate(patterns):
         own = np.minimum(costs.edits[[0, *phonemes_of(sounds)]] * units[lane], _TOP).T
         edits[:_MIXED, 0, lane], edits[:_MIXED, -len(sounds) :, lane] = own[:, 0], own[:, 1:]

@@ -18,7 +18,7 @@ Sounds: TypeAlias = bytes
 PHONEME_MASK = 0x3F
 SYLLABLE_START = 0x40
 UNFLAGGED = bytes(value & PHONEME_MASK for value in range(256))
-"""The table by which `bytes.translate` leaves phoneme numbers alone."""
+"""The table by which `bytes.translate` clears the flags."""
 
 
 @dataclass(frozen=True, slots=True)

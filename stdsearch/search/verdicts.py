@@ -151,8 +151,8 @@ def _is_fruitful(verdicts: Verdicts, page: SegmentBatch, taken: int) -> bool:
     if np.count_nonzero(is_by_sound & verdicts.is_match) * _CANDIDATES_PER_MATCH >= size:
         return True
     sounds = [*map(unflagged, verdicts.places.query.variants)]
-    holding = _SAMPLE_STEP * sum(page.holds(index, sounds) for index in by_sound[::_SAMPLE_STEP])
-    return taken < _MOST_LOOKALIKES and 2 * holding >= size
+    sample = (page.holds(index, sounds) for index in by_sound[::_SAMPLE_STEP])
+    return taken < _MOST_LOOKALIKES and 2 * _SAMPLE_STEP * sum(sample) >= size
 
 
 def _is_by_sound(places: Places, page: SegmentBatch) -> Flags:

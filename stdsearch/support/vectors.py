@@ -23,7 +23,7 @@ _SATURATING = f"llvm.uadd.sat.v{WIDTH}i8"
 
 
 def aligned(*shape: int) -> Bytes:
-    """Empty vectors, (*shape, WIDTH). One that straddles two cache lines takes twice as long to use."""
+    """Empty vectors, (*shape, WIDTH). One that straddles two cache lines is slower to use."""
     size = math.prod(shape) * WIDTH
     room = np.empty(size + WIDTH, np.uint8)
     first = -room.ctypes.data % WIDTH

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from stdsearch import Term
 from stdsearch.matching.dp import match
-from stdsearch.matching.screening import RANGE, least_costs
-from stdsearch.matching.verification import verify, verify_screened
+from stdsearch.matching.screening import least_costs
+from stdsearch.matching.verification import CEILING, verify, verify_screened
 from stdsearch.models import shipped_model
 from stdsearch.network.arcs import arcs_of
 from stdsearch.phonetics import language_for
@@ -23,9 +23,9 @@ SOUNDS = st.lists(st.sampled_from(PHONEMES), min_size=1, max_size=6).map(bytes)
 
 
 def exact_least(query, batch):
-    least = np.full(len(batch), RANGE)
+    least = np.full(len(batch), CEILING)
     for sounds in query.variants:
-        found = match(sounds, arcs_of(batch), COSTS, ceiling=RANGE)
+        found = match(sounds, arcs_of(batch), COSTS, ceiling=CEILING)
         np.minimum.at(least, found.segments, found.costs)
     return least
 

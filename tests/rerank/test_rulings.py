@@ -37,6 +37,11 @@ NOTATIONS = _pairs("""
     room 007 = room double oh seven; 8000 = eight triple zero
     1-800-555-0142 = one eight hundred five five five zero one four two
 """)
+FOUND_ONLY_BY_SOUND = {
+    *("$6.75", "P2P", "room 007", "8000", "1-800-555-0142", "March ninth 2020", "three quarters"),
+    *("minus eight", "M P three", "number one", "C plus plus", "A T and T", "Barnes and Noble"),
+    *("sam at acme dot org", "Disney plus", "one eight hundred five five five zero one four two"),
+}
 HOMOPHONES = _pairs("""
     Bret = Brett; Geoff = Jeff; Lyft = lift; Stephen = Steven; Kathy = Cathy; Shawn = Sean; Flickr = flicker
     GAAP = non gap; Philips = Phillips; Monro = Monroe; Kristin = Kristen
@@ -87,7 +92,7 @@ def _hit(archive, term, written, **options):
 @pytest.mark.parametrize(("term", "written"), [*NOTATIONS, *(pair[::-1] for pair in NOTATIONS)])
 def test_another_notation_is_the_term(archive, term, written):
     hit = _hit(archive, term, written)
-    assert hit and hit.match and hit.score in (1, 0.9999)  # The second where only its sound led there.
+    assert hit and hit.match and hit.score == (0.9999 if term in FOUND_ONLY_BY_SOUND else 1)
 
 
 @pytest.mark.parametrize(("term", "written"), HOMOPHONES)
